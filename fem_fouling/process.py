@@ -6,7 +6,9 @@ import os
 import signal
 import sys
 import time
+from importlib import import_module
 from pathlib import Path
+from types import ModuleType
 
 from fem_fouling.environment import cache_folder
 from fem_fouling.launcher import default_to_one_thread
@@ -25,12 +27,22 @@ _OF_LAUNCHERS = (
     "SLURM_STEP",
     "SLURM_PROCID",
 )
+_NUMPY_EXTRAS = ("f2py", "testing")
 
 _interruptions: list[tuple[float, KeyboardInterrupt]] = []
 
 
 class _ControlC(KeyboardInterrupt):
     """Once a plain KeyboardInterrupt has passed through an `exec`, Python ignores our exit code."""
+
+
+class _Deferred(ModuleType):
+    """Stands for a module until one of its names is asked for."""
+
+    def __getattr__(self, name: str) -> object:
+        if name.startswith("__"):
+            raise AttributeError(name)
+        return getattr(import_module(self.__name__), name)
 
 
 def prepare() -> None:
@@ -47,6 +59,15 @@ def prepare() -> None:
     logging.getLogger("matplotlib").setLevel(logging.ERROR)
     signal.signal(signal.SIGINT, _interrupt)
     signal.signal(signal.SIGTERM, _interrupt)
+
+
+def defer_numpy_extras() -> None:
+    """SciPy touches every name in NumPy as it loads, which would load these for a tenth of a small run."""
+    import numpy as np
+
+    for name in _NUMPY_EXTRAS:
+        if name not in vars(np):
+            setattr(np, name, _Deferred(f"numpy.{name}"))
 
 
 def child_environment() -> dict[str, str]:

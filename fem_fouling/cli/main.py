@@ -16,7 +16,7 @@ from fem_fouling.cli.arguments import parse
 from fem_fouling.errors import InstallationError, SolveError
 from fem_fouling.launcher import launched, world
 from fem_fouling.parallel import abort, collective, is_root
-from fem_fouling.process import prepare, true_cause
+from fem_fouling.process import defer_numpy_extras, prepare, true_cause
 from fem_fouling.terminal import describe, show
 
 _OVER_LIMIT = 4
@@ -70,6 +70,7 @@ def _run(argv: Sequence[str]) -> int:
     except SystemExit:  # --help or --version
         show(answer.getvalue().rstrip(), sys.stdout)
         return 0
+    defer_numpy_extras()
     quiet = getattr(arguments, "quiet", False)
     output = getattr(arguments, "output", None)
     before = _files(output)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from mpi4py import MPI
@@ -13,11 +14,12 @@ from dolfinx import fem
 
 from fem_fouling.arrays import Floats
 from fem_fouling.case.pipe.inputs import PipeCase
-from fem_fouling.fem.io.mesh_files import read_mesh
 from fem_fouling.fem.mesh.data import FLUID, MeshData
-from fem_fouling.fem.mesh.domain import Domain
+from fem_fouling.fem.mesh.domain import Domain, NodalSpace
+from fem_fouling.fem.mesh.lattice import Lattice
 from fem_fouling.fem.mesh.motion import Layering, Motion
 from fem_fouling.fem.mesh.standard import standard_mesh
+from fem_fouling.fem.mesh.transfer import LatticeField
 from fem_fouling.fem.physics.bore import Bore
 from fem_fouling.fem.physics.coefficients import CoefficientMap, Coefficients
 from fem_fouling.fem.physics.flow import CoupledFlow, DevelopedFlow, NavierStokesFlow
@@ -33,12 +35,16 @@ from fem_fouling.lumped.pipe.film_shape import film_harmonics
 
 type FormBuilder = Callable[[Frame, Coefficients[Expr]], ufl.Form]
 
+_ROUGH = 1e-3  # tolerance of a flow of which only the sign of the least speed is asked
 _SMALL_MOVE = 0.02  # of the bore radius: after a smaller one, the heat equation's old factors are tried
 
 
 def mesh_of(setup: Setup) -> MeshData:
-    path = setup.case.model.mesh
-    return read_mesh(path, setup.case) if path else standard_mesh(setup.grid)
+    if not setup.case.model.mesh:
+        return standard_mesh(setup.grid)
+    from fem_fouling.fem.io.mesh_files import read_mesh
+
+    return read_mesh(setup.case.model.mesh, setup.case)
 
 
 @dataclass(frozen=True)
@@ -83,14 +89,15 @@ class DirectProblem:
     def __init__(
         self, setup: Setup, comm: MPI.Intracomm, partitioner: Callable[..., Any] | None = None
     ) -> None:
-        case, regime = setup.case, setup.regime
+        self._setup, case, regime = setup, setup.case, setup.regime
         self.domain = domain = Domain(comm, lambda: mesh_of(setup), partitioner)
         self.motion = Motion(domain, structured=case.model.mesh is None)
         self.bore = Bore(setup.spline, regime.turbulent)
         self._reference_area = np.pi * domain.radii[FLUID] ** 2
         self._coefficients = CoefficientMap(case, regime, domain.radii[FLUID], domain.end)
         self.constants = fem.Constant(domain.mesh, np.ones(len(Coefficients._fields)))
-        given, options = Coefficients(*self.constants), case.model.petsc_options
+        self.given = given = Coefficients(*self.constants)
+        options = case.model.petsc_options
         temperature = domain.scalars.function()
         law = ViscosityLaw(domain.mesh, case.fluid.viscosity_curve if regime.variable_viscosity else None)
         self.flow: DevelopedFlow
@@ -112,7 +119,7 @@ class DirectProblem:
             self.forms[self.flow.equation] = self.flow.form
         self.forms[self.heat.equation] = self.heat.form
         self.iterative = setup.iterative
-        self.system = System(list(self.forms), options, setup.grid if self.iterative else None)
+        self.system = System(list(self.forms), options, self._lattice if self.iterative else None)
         self.steady_flow = None
         if isinstance(self.flow, NavierStokesFlow):
             block = self.system.block_of(self.flow.equation)
@@ -134,18 +141,40 @@ class DirectProblem:
 
     def solve(self, state: State, tolerance: float) -> None:
         """Solve each block of the system in turn. The tolerance is on the velocity over its mean."""
-        self.motion.move(state.layering, state.thickness.nodes)
+        self._solve_flow(state, tolerance)
         self.thermometers.follow(state.layering, state.thickness.sensors)
-        self.constants.value = state.coefficients
         for block in self.system.blocks:
-            if self.steady_flow and self.flow.equation in block.equations:
-                area, slope = self.bore_at_nodes(state)
-                self.steady_flow.solve(state.area[0] / area, slope, tolerance)
+            if self.flow.equation in block.equations:
                 continue
             moved = np.abs(state.thickness.bore - self._factored_at).max() / state.case.pipe.inner_radius
             if self.domain.dimension == 2 or moved > _SMALL_MOVE:
                 block.staleness, self._factored_at = np.inf, state.thickness.bore
             block.solve(tolerance, state.linear and not self._terms.wall_viscosity)
+
+    def separates(self, state: State) -> bool:
+        """Whether the flow has an eddy in this state. The next solve starts as if this had not been asked."""
+        if not self.steady_flow:
+            return False
+        with self.steady_flow.aside():
+            self._solve_flow(state, _ROUGH)
+        return self.least_speed_ratio() < 0
+
+    def solution(self) -> list[LatticeField]:
+        """Of each equation on a standard mesh, for `start_from`. The flow's is less the developed flow."""
+        values = {self.heat.equation: self.heat.equation.values}
+        if self.steady_flow and self.steady_flow.offset is not None:
+            values |= self.system.blocks[0].split(self.steady_flow.offset)
+        return [LatticeField.gathered(self._lattice, self._space(each), values[each]) for each in self.forms]
+
+    def start_from(self, solution: list[LatticeField]) -> None:
+        """Let the next solve start from the solution on another standard mesh."""
+        values = {
+            equation: np.where(equation.fixed, 0.0, field.on(self._lattice, self._space(equation)))
+            for equation, field in zip(self.forms, solution, strict=True)
+        }
+        self.heat.equation.values = values[self.heat.equation]
+        if self.steady_flow:
+            self.steady_flow.offset = np.concatenate([values[each] for each in self.system.blocks[0].equations])
 
     def least_speed_ratio(self) -> float:
         """The least axial speed of the last flow over that of the developed flow: below zero in an eddy."""
@@ -164,7 +193,22 @@ class DirectProblem:
         """For Navier-Stokes, of the flow last solved."""
         if self.flow.equation is None:
             return float(self.bore.pressure(state.case, state.area)[0])
-        return state.pressure_scale * float(self.domain.comm.allreduce(self.taps @ self.flow.equation.values))
+        return state.pressure_scale * self.domain.total(self.taps @ self.flow.equation.values)
 
     def close(self) -> None:
         self.system.close()
+
+    @cached_property
+    def _lattice(self) -> Lattice:
+        return Lattice.of(self.domain, self._setup.grid)
+
+    def _space(self, equation: Equation) -> NodalSpace:
+        return self.domain.scalars if equation is self.heat.equation else self.domain.flow
+
+    def _solve_flow(self, state: State, tolerance: float) -> None:
+        """Move the mesh, and solve the block that holds the flow if there is one."""
+        self.motion.move(state.layering, state.thickness.nodes)
+        self.constants.value = state.coefficients
+        if self.steady_flow:
+            area, slope = self.bore_at_nodes(state)
+            self.steady_flow.solve(state.area[0] / area, slope, tolerance)

@@ -1,7 +1,6 @@
 """R_p, the derivative of an equation's residual by the parameters: assembled, or as its two products."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import ufl
@@ -19,26 +18,44 @@ from fem_fouling.fem.solvers.products import Products
 
 
 @dataclass(frozen=True, eq=False)
-class MatrixFreeLoad:
-    """Stands for this rank's rows of R_p in `load @ direction` and `weights @ load`. Collective.
+class MatrixFreeShape:
+    """Stands for this rank's rows of a shape derivative in `it @ direction` and `weights @ it`. Collective."""
 
-    As with the assembled rows, the second gives this rank's part of a sum over the ranks.
-    """
-
-    shape: Products
+    products: Products
     outward: Floats
     shift: sparse.csr_array
-    others: sparse.csr_array  # the part that acts through the coefficients
 
-    __array_ufunc__ = None  # so that NumPy leaves `weights @ load` to this class
+    __array_ufunc__ = None  # so that NumPy leaves `weights @ it` to this class
 
     def __matmul__(self, direction: Floats) -> Floats:
-        moved = self.outward * (self.shift @ direction)[:, None]
-        return np.asarray(self.shape.times(moved.ravel()) + self.others @ direction)
+        return self.products.times((self.outward * (self.shift @ direction)[:, None]).ravel())
 
     def __rmatmul__(self, weights: Floats) -> Floats:
-        forces = self.shape.times(weights, transpose=True).reshape(self.outward.shape)
-        return np.asarray((forces * self.outward).sum(axis=1) @ self.shift + weights @ self.others)
+        forces = self.products.times(weights, transpose=True).reshape(self.outward.shape)
+        return np.asarray((forces * self.outward).sum(axis=1) @ self.shift)
+
+
+@dataclass(frozen=True, eq=False)
+class Load:
+    """This rank's rows of R_p: `shape`, plus `vectors.T @ amounts` for what acts through the coefficients."""
+
+    shape: sparse.csc_array | MatrixFreeShape
+    vectors: Floats
+    amounts: Floats
+
+    def times(self, direction: Floats) -> Floats:
+        return np.asarray(self.shape @ direction + (self.amounts @ direction) @ self.vectors)
+
+    def weighted(self, weights: Floats) -> Floats:
+        """This rank's part of wᵀ R_p."""
+        return np.asarray(weights @ self.shape + (self.vectors @ weights) @ self.amounts)
+
+    def columns(self, part: slice) -> Floats:
+        assert isinstance(self.shape, sparse.csc_array)
+        block = self.shape[:, part].toarray(order="F")
+        moved = np.flatnonzero(self.amounts[:, part].any(axis=0))
+        block[:, moved] += self.vectors.T @ self.amounts[:, part][:, moved]
+        return np.asarray(block)
 
 
 class Partials:
@@ -46,7 +63,7 @@ class Partials:
 
     def __init__(self, direct: DirectProblem, shifts: NodalSpace, equation: Equation) -> None:
         domain, shift, form = direct.domain, shifts.function(), direct.forms[equation]
-        given = Coefficients(*direct.constants)
+        given = direct.given
         shifted = form(Frame(domain.mesh, shift), given)
         self._shape = (
             Products([equation], [shift], [shifted])
@@ -58,26 +75,22 @@ class Partials:
         amount = ufl.variable(fem.Constant(domain.mesh, 0.0))
         moved = Coefficients(*(direct.constants + amount * self._direction))
         self._along = domain.compile(ufl.diff(form(Frame(domain.mesh), moved), amount))
-        entries = ufl.algorithms.extract_type(form(Frame(domain.mesh), given), ufl.classes.Indexed)
+        entries = ufl.algorithms.extract_type(equation.form, ufl.classes.Indexed)
         self._used = np.array([entry in entries for entry in given])
 
     def by_parameters(
-        self, outward: Floats, shift: sparse.csr_array, directions: Floats, weights: sparse.csr_array
-    ) -> Any:
-        """When the nodes move `outward` by `shift`, and the coefficients by `directions.T @ weights`."""
+        self, outward: Floats, shift: sparse.csr_array, directions: Floats, amounts: Floats
+    ) -> Load:
+        """When the nodes move `outward` by `shift`, and the coefficients by `directions.T @ amounts`."""
+        used = np.flatnonzero(directions[:, self._used].any(axis=1))
+        vectors = np.zeros((len(used), self._rows))
+        for vector, direction in zip(vectors, directions[used], strict=True):
+            self._direction.value = direction
+            vector[:] = assemble(self._along)
         if isinstance(self._shape, Products):
-            empty = sparse.csr_array((self._rows, weights.shape[1]))
-            return MatrixFreeLoad(self._shape, outward, shift, self._added(empty, directions, weights))
+            return Load(MatrixFreeShape(self._shape, outward, shift), vectors, amounts[used])
         self._shape.assemble()
-        return self._added(self._shape.times_along(outward, shift), directions, weights)
+        return Load(self._shape.times_along(outward, shift).tocsc(), vectors, amounts[used])
 
     def close(self) -> None:
         self._shape.close()
-
-    def _added(
-        self, total: sparse.csr_array, directions: Floats, weights: sparse.csr_array
-    ) -> sparse.csr_array:
-        for index in np.flatnonzero(directions[:, self._used].any(axis=1)):
-            self._direction.value = directions[index]
-            total += sparse.csr_array(assemble(self._along)[:, None]) @ weights[[index]]
-        return total

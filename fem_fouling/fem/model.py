@@ -15,6 +15,7 @@ from fem_fouling.case.pipe.uncertain import varied
 from fem_fouling.fem.balance import Balance
 from fem_fouling.fem.direct import DirectProblem, State
 from fem_fouling.fem.io import fields
+from fem_fouling.fem.mesh.transfer import LatticeField
 from fem_fouling.fem.sensitivity import Sensitivity
 from fem_fouling.fem.setup import Setup
 
@@ -48,10 +49,7 @@ class PipeModel:
     def predict(self, parameters: Floats) -> Floats:
         """The outputs for these parameters. Repeating the last parameters costs no solve."""
         if self._solved is None or not np.array_equal(parameters, self._solved):
-            setup = self._setup
-            coefficients, inputs = np.split(parameters, [setup.spline.size])
-            thickness = self._design.map(lambda design: design @ coefficients)
-            self._solve(self._direct.state(varied(setup.case, setup.inputs, inputs), thickness))
+            self._solve(self._state_at(parameters))
             self._solved = parameters.copy()
         return self._read()
 
@@ -76,6 +74,20 @@ class PipeModel:
         """Jᵀ w, by one adjoint solve."""
         weights = weights if self._setup.reads_pressure_drop else np.append(weights, 0.0)
         return self._linearise(parameters).adjoint(weights, self._adjoint_tolerance)
+
+    def solution(self) -> list[LatticeField]:
+        """That of the last solve, on a standard mesh."""
+        return self._direct.solution()
+
+    def start_from(self, solution: list[LatticeField]) -> None:
+        """Let the next solve start from the `solution` of this pipe on another standard mesh."""
+        self._solved = None
+        self._direct.start_from(solution)
+
+    def separates(self, parameters: Floats) -> bool:
+        """Whether the flow past this deposit has an eddy, by a rough solve."""
+        self._solved = None
+        return self._direct.separates(self._state_at(parameters))
 
     def least_speed_ratio(self) -> float:
         """The least axial speed of the last flow over that of the developed flow: below zero in an eddy."""
@@ -136,14 +148,22 @@ class PipeModel:
             self._sensitivity.close()
         self._direct.close()
 
+    def _state_at(self, parameters: Floats) -> State:
+        setup = self._setup
+        coefficients, inputs = parameters[: setup.spline.size], parameters[setup.spline.size :]
+        thickness = self._design.map(lambda design: design @ coefficients)
+        return self._direct.state(varied(setup.case, setup.inputs, inputs), thickness)
+
     def _solve(self, state: State) -> None:
         self._solved, self._linearised = None, False
         self._direct.solve(state, self._tolerance)
         self._state = state
 
     def _read(self) -> Floats:
-        outputs = np.append(self._direct.temperatures(self._state), self._direct.pressure_drop(self._state))
-        return outputs[self._outputs]
+        temperatures = self._direct.temperatures(self._state)
+        if not self._setup.reads_pressure_drop:
+            return temperatures
+        return np.append(temperatures, self._direct.pressure_drop(self._state))
 
     def _linearise(self, parameters: Floats) -> Sensitivity:
         assert self._sensitivity, "the model was built without derivatives"

@@ -14,11 +14,13 @@ from fem_fouling.fem.direct import AtSites, DirectProblem, State
 from fem_fouling.fem.loads import Partials
 from fem_fouling.fem.setup import Setup
 from fem_fouling.fem.solvers.block import Block
-from fem_fouling.fem.solvers.system import BlockSolve
+from fem_fouling.fem.solvers.system import BlockSolve, ByEquation
 
 _STEP = 1e-4  # of central differences of closed formulas, which they get to nine digits
 _BLOCK = 2**20  # entries of a dense block on one rank, about; PETSc moves larger ones between ranks slowly
-_STALEST = 0.15  # factors that leave more of an error than this are renewed before all of J is computed
+# By dimension: factors that leave more of an error than this are renewed before all of J is computed. In 2-D
+# that is cheap, and the 3-D value doubled the iterations on a deposit with an eddy behind it.
+_STALEST = {2: 0.01, 3: 0.15}
 
 
 class Sensitivity:
@@ -42,6 +44,7 @@ class Sensitivity:
         setup, direct = self._setup, self._direct
         count, layering = len(setup.inputs), state.layering
         area = direct.bore.area_derivative(layering, state.thickness.bore) @ self._design.bore
+        at_inlet = np.eye(1, area.shape[0])[0] @ area
         change = _STEP * state.area[0]
         wider, narrower = (direct.coefficients(state.case, state.area[0] + sign * change) for sign in (1, -1))
         by_area = (wider - narrower) / (2 * change)
@@ -49,7 +52,7 @@ class Sensitivity:
 
         shift = direct.motion.derivative(layering, self._design.nodes, radii)[self._nodes]
         directions = np.vstack([by_area, by_inputs])
-        weights = sparse.block_diag([area[[0]], sparse.eye_array(count)], format="csr")
+        weights = np.vstack([np.append(at_inlet, np.zeros(count)), np.eye(count, setup.size, len(at_inlet))])
         self._loads = {
             equation: partials.by_parameters(self._outward, shift, directions, weights)
             for equation, partials in self._partials.items()
@@ -57,13 +60,13 @@ class Sensitivity:
         for coupling in self._couplings:
             coupling.assemble()
         for block in () if direct.iterative else self._system.blocks:
-            if not block.current and (direct.domain.dimension == 2 or block.staleness > _STALEST):
+            if not block.current and block.staleness > _STALEST[direct.domain.dimension]:
                 block.refactor()
 
         drift = direct.thermometers.drift(direct.heat.equation.values)
         by_thickness = (drift @ layering.growth)[:, None] * self._design.sensors.toarray()
         if self._flow:  # the pressure is stored over ρU², and U falls as the inlet opens
-            drop = -2 * direct.pressure_drop(state) / state.area[0] * area[[0]].toarray()[0]
+            drop = -2 * direct.pressure_drop(state) / state.area[0] * at_inlet
         else:
             drop = direct.bore.drop_derivative(state.case, state.area) @ area
         self._explicit = np.block([[by_thickness, drift @ radii + explicit[0]], [drop, explicit[1]]])
@@ -71,17 +74,21 @@ class Sensitivity:
 
     def forward(self, direction: Floats, tolerance: float) -> Floats:
         """J v: the sensitivity problem."""
-        return self._forward(direction, partial(Block.solve_linearised, tolerance=tolerance))
+        loads = {equation: load.times(direction) for equation, load in self._loads.items()}
+        return self._explicit @ direction - self._response(loads, partial(Block.solve_linearised, tolerance=tolerance))
 
     def matrix(self, exact: bool) -> Floats:
         """All of J, by block solves: with the present factors, or if it must be exact with fresh ones."""
         for block in self._system.blocks:
             if exact and not block.current:
                 block.refactor()
-        columns = sparse.eye_array(self._setup.size, format="csc")
-        count, rows = self._setup.size, max(self._comm.allgather(self._loads[self._heat].shape[0]))
-        batches = np.array_split(np.arange(count), -(-count // max(64, _BLOCK // (2 * rows))))
-        return np.hstack([self._forward(columns[:, batch], _with_present_factors) for batch in batches])
+        count, rows = self._setup.size, max(self._comm.allgather(len(self._heat.fixed)))
+        responses = []
+        for batch in np.array_split(np.arange(count), -(-count // max(64, _BLOCK // (2 * rows)))):
+            part = slice(batch[0], batch[-1] + 1)
+            loads = {equation: load.columns(part) for equation, load in self._loads.items()}
+            responses.append(self._response(loads, _with_present_factors))
+        return self._explicit - np.hstack(responses)
 
     def adjoint(self, weights: Floats, tolerance: float) -> Floats:
         """Jᵀ w: the adjoint problem, with the weights as point sources."""
@@ -89,21 +96,19 @@ class Sensitivity:
         if self._flow:
             sources[self._flow] = weights[-1] * self._taps
         adjoints = self._system.backward(sources, tolerance)
-        gradient = -sum(adjoints[equation] @ load for equation, load in self._loads.items())
+        gradient = -sum(load.weighted(adjoints[equation]) for equation, load in self._loads.items())
         return np.asarray(self._comm.allreduce(gradient) + weights @ self._explicit)
 
     def close(self) -> None:
         for partials in self._partials.values():
             partials.close()
 
-    def _forward(self, directions: Floats | sparse.csc_array, solve: BlockSolve) -> Floats:
-        loads = {equation: _dense(load @ directions) for equation, load in self._loads.items()}
+    def _response(self, loads: ByEquation, solve: BlockSolve) -> Floats:
+        """y_x R_x⁻¹ times the loads, which are vectors or blocks of columns."""
         changes = self._system.forward(loads, solve)
         readings = self._direct.thermometers.matrix @ changes[self._heat]
-        drop = self._taps @ changes[self._flow] if self._flow else np.zeros(directions.shape[1:])
-        return np.asarray(
-            self._explicit @ directions - self._comm.allreduce(np.concatenate([readings, [drop]]))
-        )
+        drop = self._taps @ changes[self._flow] if self._flow else np.zeros(readings.shape[1:])
+        return np.asarray(self._comm.allreduce(np.concatenate([readings, [drop]])))
 
     def _by_inputs(self, state: State, inputs: Floats) -> tuple[Floats, Floats, Floats]:
         """Derivatives by each standardised input, with the fields held.
@@ -126,7 +131,3 @@ class Sensitivity:
 
 def _with_present_factors(block: Block, load: Floats) -> Floats:
     return block.solver.solve(load)
-
-
-def _dense(values: Floats | sparse.sparray) -> Floats:
-    return np.asarray(values if isinstance(values, np.ndarray) else values.toarray(order="F"))

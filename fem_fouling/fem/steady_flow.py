@@ -1,6 +1,7 @@
 """Finding the steady flow: where Newton's method starts, and the continuation that follows its failure."""
 
-from contextlib import closing, suppress
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, suppress
 from functools import partial
 from typing import Any
 
@@ -27,20 +28,31 @@ class SteadyFlow:
         self._budget = _WITH_HEAT[flow.equation.domain.dimension] if self._others else _FLOW_ALONE
         self.used_continuation = False  # in any solve so far
         self._developed = np.zeros(0)
-        self._offset: Floats | None = None  # of the last solution from the developed flow
+        self.offset: Floats | None = None  # from the developed flow, at which the next solve starts
 
     def solve(self, narrowing: Floats, slope: Floats, tolerance: float) -> None:
         """Start from the last solution, or else from the developed flow. See `DevelopedFlow.following`."""
         block = self._block
         self._developed = self._flow.developed(narrowing, slope)
         base = np.concatenate([self._developed, *(0 * equation.values for equation in self._others)])
-        block.values = self._first_guess(base) if self._offset is None else base + self._offset
+        block.values = self._first_guess(base) if self.offset is None else base + self.offset
         try:
             block.solve(tolerance, most_factorisations=self._budget.one_solve)
         except SolveError:
             self.used_continuation = True
             self._continue(self._first_guess(base), tolerance)
-        self._offset = block.values - base
+        self.offset = block.values - base
+
+    @contextmanager
+    def aside(self) -> Iterator[None]:
+        """Solves within it leave neither their solution nor their factors for the next to start from."""
+        block, offset, factorisations = self._block, self.offset, self._block.factorisations
+        try:
+            yield
+        finally:
+            self.offset = offset
+            if block.factorisations > factorisations:
+                block.staleness = np.inf
 
     def least_speed_ratio(self) -> float:
         return self._flow.least_speed_ratio(self._developed)
@@ -49,7 +61,7 @@ class SteadyFlow:
         """The developed flow, and the temperature that it gives."""
         self._block.values = base
         if self._others:
-            with closing(Block(self._others, self._options, self._block.grid)) as heat, suppress(SolveError):
+            with closing(Block(self._others, self._options, self._block.lattice)) as heat, suppress(SolveError):
                 heat.solve(_ROUGH)
         return self._block.values
 
@@ -59,7 +71,7 @@ class SteadyFlow:
         reached = continue_to_one(self._block, start, scale, tolerance, self._budget)
         if reached < 1:
             forces = "the inertia and the buoyancy" if self._others else "the flow rate"
-            last = 'model.solver = "direct"' if self._block.grid else "a higher model.refinement"
+            last = 'model.solver = "direct"' if self._block.lattice else "a higher model.refinement"
             raise NoSteadyFlowError(
                 f"no steady laminar flow was found past this deposit above {int(100 * reached)} % of "
                 f'{forces}. It may be unsteady: try model.flow = "developed", or {last}'

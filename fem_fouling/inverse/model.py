@@ -27,3 +27,6 @@ class Hierarchy(Protocol):
     error_share: float  # a mesh's error, over its distance from the one below
 
     def __getitem__(self, level: int) -> Model: ...
+
+    def lead_in(self, level: int, parameters: Floats) -> None:
+        """Ready this level for its first solve, which will be at these parameters."""

@@ -116,6 +116,7 @@ class Search:
     def _refined(self, problem: Problem, iterate: Iterate) -> Iterate:
         """On the next mesh, with a smaller field if that mesh cannot solve this one."""
         forward = Forward(self.hierarchy[iterate.level + 1], problem)
+        self.hierarchy.lead_in(iterate.level + 1, problem.parameters(iterate.x))
         found = backtrack(forward, 0 * iterate.x, iterate.x, lambda *_: 0.0, 1.0)
         if not found:
             forward.predict(iterate.x)  # raises, with the cause

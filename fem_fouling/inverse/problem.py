@@ -118,7 +118,8 @@ class Problem:
 
     def true_coefficients(self, x: Floats) -> Floats:
         """Those that are reported. An error that only mimics a factor on the field is not in the model."""
-        return self.coefficients(x) * np.exp(self.rescaling @ x)
+        rescaled = any(block.rescaling is not None for block in self.blocks)
+        return self.coefficients(x) * np.exp(self.rescaling @ x) if rescaled else self.coefficients(x)
 
     def parameters(self, x: Floats) -> Floats:
         """Those of the model."""

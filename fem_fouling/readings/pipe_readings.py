@@ -18,9 +18,7 @@ from fem_fouling.readings.plausible import check_scale, fitting_unit, overruled_
 from fem_fouling.readings.positions import find_column, inside_pipe, read_positions, require_column
 from fem_fouling.readings.sensors import Readings, Sensors
 from fem_fouling.readings.tables.table import Table, read_table
-from fem_fouling.readings.thermography.contacts import with_contacts
 from fem_fouling.readings.thermography.image import Image
-from fem_fouling.readings.thermography.thermogram import thermogram_readings
 
 USUAL_PRESSURE_ERROR = 0.05  # of a pressure drop that is given without an uncertainty
 
@@ -117,6 +115,9 @@ def _open(case: PipeCase, table: ReadingsTable, file: Path | None) -> Table | li
 
 def _survey_readings(images: list[Image], case: PipeCase, table: ReadingsTable) -> Readings:
     """Where each view names its own file, readings.file may list contact readings."""
+    from fem_fouling.readings.thermography.contacts import with_contacts
+    from fem_fouling.readings.thermography.thermogram import thermogram_readings
+
     readings, listed = thermogram_readings(images, case, table), None
     if table.file and all(view.file for view in table.views):
         if not os.path.lexists(table.file):

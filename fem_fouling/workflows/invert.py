@@ -4,6 +4,7 @@ import time
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -27,7 +28,6 @@ from fem_fouling.workflows.inversion.estimate import estimate, resumed
 from fem_fouling.workflows.inversion.findings import Findings
 from fem_fouling.workflows.inversion.problem import PipeProblem
 from fem_fouling.workflows.inversion.starts import separated_starts
-from fem_fouling.workflows.line.estimate import LineFindings, estimate_line, line_problem
 from fem_fouling.workflows.line.setup import LineHierarchy, as_line
 from fem_fouling.workflows.pipe.cost import cost, operation, rescaled
 from fem_fouling.workflows.pipe.hierarchy import MeshHierarchy, Progress
@@ -37,8 +37,9 @@ from fem_fouling.workflows.pipe.solved import model_warnings, solved_fields, wri
 from fem_fouling.workflows.pipe.spans import check_spans
 from fem_fouling.workflows.survey.problem import survey_problem
 from fem_fouling.workflows.survey.shell import ShellHierarchy, shell_setup, uses_shell
-from fem_fouling.workflows.transient.invert import invert_transient
-from fem_fouling.workflows.transient.setup import measured as logged
+
+if TYPE_CHECKING:
+    from fem_fouling.workflows.line.estimate import LineFindings
 
 
 @command
@@ -78,7 +79,10 @@ def invert(
     """
     case, readings = case_path(case), data_path(readings, "readings")
     pipe, table = load_pipe_case(case, overrides)
-    if pipe.transient:
+    if pipe.transient:  # each kind of case loads its own modules, so that a small run starts sooner
+        from fem_fouling.workflows.transient.invert import invert_transient
+        from fem_fouling.workflows.transient.setup import measured as logged
+
         experiment = logged(pipe, table, overrides, readings)
         return invert_transient(
             experiment, readings, resume, None if output is None else Path(output), report, progress
@@ -127,6 +131,8 @@ def _problem_and_meshes(case: PipeCase, readings: Readings) -> tuple[PipeProblem
     setup = shell_setup(setup, readings) if shell else line or setup
     check_spans(setup)
     if line:
+        from fem_fouling.workflows.line.estimate import line_problem
+
         return line_problem(setup, readings), LineHierarchy
     return survey_problem(setup, readings, shell), ShellHierarchy if shell else hierarchy_of(setup)
 
@@ -137,8 +143,10 @@ def _estimated(
     checkpoint: Checkpoint | None,
     start: Iterate | None,
     progress: Progress,
-) -> Findings | LineFindings:
+) -> "Findings | LineFindings":
     if isinstance(meshes, LineHierarchy):
+        from fem_fouling.workflows.line.estimate import estimate_line
+
         return estimate_line(problem, meshes, checkpoint, start, progress)
     setup, smallest = problem.setup, meshes.smallest if isinstance(meshes, LargeHierarchy) else None
 

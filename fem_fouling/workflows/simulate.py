@@ -123,6 +123,8 @@ def _resolved(
         below = meshes[0].impose(layer)
     while True:
         model, start = meshes[level := level + 1], time.perf_counter()
+        if below is not None:
+            meshes.start(level)
         try:
             temperatures = model.impose(layer)
         except SolveError:

@@ -23,7 +23,7 @@ from fem_fouling.inverse.design.placement import best_places
 from fem_fouling.inverse.multilevel import Search
 from fem_fouling.inverse.optimise.iteration import Iterate
 from fem_fouling.inverse.problem import Field, Problem
-from fem_fouling.workflows.inversion.detection import patch
+from fem_fouling.workflows.inversion.detection import patches
 from fem_fouling.workflows.inversion.problem import mesh_error_block, noise_prior
 
 
@@ -56,7 +56,7 @@ def test_the_patch_that_a_detection_limit_speaks_of_is_the_stated_gaussian(spans
     spline = Spline(2.0, spans, 12)
     z, theta = np.random.default_rng(0).uniform([0, -3], [2, 3], (2000, 2)).T
     stated = np.exp(-(((z - 1) * 8) ** 2 + np.degrees(theta / 40) ** 2) / 2)
-    assert spline.design(z, theta) @ patch(spline, 1.0, 0.0) == pytest.approx(stated, abs=0.02)
+    assert spline.design(z, theta) @ patches(spline, np.ones(1), np.zeros(1))[0] == pytest.approx(stated, abs=0.02)
 
 
 def test_the_spline_is_periodic_and_sums_to_one():
@@ -215,6 +215,9 @@ class Fragile:
 
 class Meshes(list):
     top, error_share = 1, 0.01
+
+    def lead_in(self, level, parameters):
+        pass
 
 
 def searched(method):

@@ -86,11 +86,11 @@ NamedColumn = Annotated[ColumnChoice, _short_for("column")]
 
 
 class Columns(Table):
-    z: NamedColumn = ColumnChoice()
-    theta: NamedColumn = ColumnChoice()
-    r: NamedColumn = ColumnChoice()
-    temperature: NamedColumn = ColumnChoice()
-    noise: NamedColumn = ColumnChoice()
+    z: NamedColumn = ColumnChoice.model_construct()
+    theta: NamedColumn = ColumnChoice.model_construct()
+    r: NamedColumn = ColumnChoice.model_construct()
+    temperature: NamedColumn = ColumnChoice.model_construct()
+    noise: NamedColumn = ColumnChoice.model_construct()
     time: str | int | None = None
 
 
@@ -116,7 +116,7 @@ class ReadingsTable(Table):
     origin: Annotated[float, quantity("length", "any")] | None = None  # the file's position of z = 0
     against_flow: bool = False  # the file's positions fall along the flow
     resolution: Coordinate | None = None  # of a fibre: the length of its response to a step, from 10 to 90 %
-    columns: Columns = Columns()
+    columns: Columns = Columns.model_construct()  # which, unlike Columns(), builds no validator
     channels: dict[str, Annotated[Channel, _short_for("z")]] = Field(default_factory=dict)
     window: Annotated[tuple[WindowEnd, WindowEnd], BeforeValidator(_pair)] | None = None
     date_order: DateOrder | None = None

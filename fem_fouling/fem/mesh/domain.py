@@ -31,6 +31,7 @@ class NodalSpace:
     space: fem.FunctionSpace
     node: Integers
     component: Integers
+    degrees: tuple[int, ...]  # of each component
 
     @property
     def owned(self) -> int:
@@ -98,9 +99,8 @@ class Domain:
         space = fem.functionspace(self.mesh, basix.ufl.element("P", self.cell_type, 2, shape=shape))
         node = np.zeros(_local_size(space) // (components or 1), dtype=int)
         node[space.dofmap.list] = self.cells
-        return NodalSpace(
-            space, np.repeat(node, components or 1), np.tile(np.arange(components or 1), len(node))
-        )
+        count = components or 1
+        return NodalSpace(space, np.repeat(node, count), np.tile(np.arange(count), len(node)), (2,) * count)
 
     @cached_property
     def flow(self) -> NodalSpace:
@@ -118,13 +118,17 @@ class Domain:
         node, component = np.zeros((2, _local_size(space)), dtype=int)
         node[space.dofmap.list] = self.cells[self.fluid_cells][:, local_node]
         component[space.dofmap.list] = local_component
-        return NodalSpace(space, node, component)
+        return NodalSpace(space, node, component, (*(2,) * self.dimension, 1))
 
     def compile(self, form: ufl.Form) -> fem.Form[Any]:
         return compile_form(form, entity_maps=self._entity_maps)
 
     def integrate(self, functional: fem.Form[Any]) -> float:
-        return float(self.comm.allreduce(fem.assemble_scalar(functional)))
+        return self.total(fem.assemble_scalar(functional))
+
+    def total(self, share: Any) -> float:
+        """The sum of a number over the ranks."""
+        return float(self.comm.allreduce(float(share)))  # a NumPy scalar takes ten times as long to pickle
 
     def _on_plane(self, z: float) -> Booleans:
         return np.asarray(np.abs(self.z - z) < _NEAR * self.radii[FLUID])

@@ -74,7 +74,9 @@ class Placement:
     def slopes(self, layering: Layering, thickness: Floats) -> sparse.csr_array:
         """Of each node's radius by the thickness at each node."""
         rates = self._control_shares @ layering.growth * (self._to_control @ thickness > -1e-15)
-        return self._to_nodes @ sparse.diags_array(rates) @ self._to_control
+        scaled = self._to_nodes.copy()
+        scaled.data *= rates[scaled.indices]
+        return scaled @ self._to_control
 
 
 def moved_nodes(data: MeshData, case: PipeCase, profile: Profile) -> Floats:
@@ -109,7 +111,7 @@ class Motion:
         folded = -np.minimum(self._shape.volumes(nodes[domain.cells]), 0).sum()
         if not (np.diff(layering.radii(np.maximum(thickness, 0))) > 0).all():
             folded = np.inf
-        padding = 2 * domain.comm.allreduce(folded) / self._surface
+        padding = 2 * domain.total(folded) / self._surface
         if not padding <= self._most_padding:
             remedy = ". Give model.mesh smaller cells, or leave it out" if self._most_padding else ""
             raise SolveError(f"the mesh cannot follow this thickness: a cell would turn inside out{remedy}")
@@ -122,6 +124,8 @@ class Motion:
         `design` gives the thickness at the nodes, and `radii` how each input moves the interfaces.
         """
         by_thickness = self._placement.slopes(layering, self._thickness) @ design
+        if not radii.size:
+            return by_thickness
         return sparse.hstack([by_thickness, sparse.csr_array(self._placement.shares @ radii)], format="csr")
 
 

@@ -65,6 +65,7 @@ class NavierStokesFlow(DevelopedFlow):
         super().__init__(domain, None)
         space = domain.flow
         self.unknown = space.function()
+        self._parts, self._tests = ufl.split(self.unknown), ufl.TestFunctions(space.space)
         node, component = space.node[: space.owned], space.component[: space.owned]
         self._node, self._component = node, component
         is_velocity = component < domain.dimension
@@ -75,14 +76,13 @@ class NavierStokesFlow(DevelopedFlow):
         self.equation = Equation(domain, "flow", form, self.unknown, fixed, is_velocity.astype(float))
 
     def form(self, frame: Frame, given: Coefficients[Expr]) -> ufl.Form:
-        test = ufl.TestFunction(self._domain.flow.space)
-        friction = given.viscous_length * forms.viscous(frame, self.velocity(frame), ufl.split(test)[0])
+        friction = given.viscous_length * forms.viscous(frame, self.velocity(frame), self._tests[0])
         return (
-            (forms.euler(frame, self.unknown, test, given) + friction) * frame.volume * self._domain.dx(FLUID)
+            (forms.euler(frame, self._parts, self._tests, given) + friction) * frame.volume * self._domain.dx(FLUID)
         )
 
     def velocity(self, frame: Frame) -> Expr:
-        return ufl.split(self.unknown)[0]
+        return self._parts[0]
 
     def viscosity(self, given: Coefficients[Expr]) -> Expr:
         """Over `fluid.viscosity`."""
@@ -113,9 +113,9 @@ class CoupledFlow(NavierStokesFlow):
         super().__init__(domain, given)
 
     def form(self, frame: Frame, given: Coefficients[Expr]) -> ufl.Form:
-        test, velocity = ufl.TestFunction(self._domain.flow.space), self.velocity(frame)
-        v, viscous_length = ufl.split(test)[0], given.viscous_length * self.viscosity(given)
-        inside = forms.euler(frame, self.unknown, test, given)
+        velocity, v = self.velocity(frame), self._tests[0]
+        viscous_length = given.viscous_length * self.viscosity(given)
+        inside = forms.euler(frame, self._parts, self._tests, given)
         inside += viscous_length * forms.viscous_stress(frame, velocity, v)
         inside += forms.buoyancy(frame, self._temperature, v, given)
         outlet = viscous_length * forms.outlet_stress(frame, velocity, v)

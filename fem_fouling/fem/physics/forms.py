@@ -4,6 +4,7 @@ The velocity is stored over the inlet's mean speed U, the pressure over ρU², a
 excess over the inlet's.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from math import pi
 from typing import Any
@@ -119,9 +120,9 @@ def grad_div(frame: Frame, velocity: Expr, test: Expr) -> Expr:
     return frame.div(velocity) * frame.div(test)
 
 
-def euler(frame: Frame, flow: Expr, test: Expr, given: Coefficients[Expr]) -> Expr:
-    """The Navier-Stokes equations without their viscous term and their body force."""
-    (velocity, pressure), (v, q) = ufl.split(flow), ufl.split(test)
+def euler(frame: Frame, flow: Sequence[Expr], test: Sequence[Expr], given: Coefficients[Expr]) -> Expr:
+    """The Navier-Stokes equations without viscosity and body force, for pairs of velocity and pressure."""
+    (velocity, pressure), (v, q) = flow, test
     momentum = inertia(frame, velocity, v) + given.grad_div_length * grad_div(frame, velocity, v)
     return momentum - pressure * frame.div(v) - q * frame.div(velocity)
 

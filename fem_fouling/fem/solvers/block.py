@@ -13,7 +13,7 @@ import numpy as np
 
 from fem_fouling.arrays import Floats
 from fem_fouling.errors import SolveError
-from fem_fouling.fem.mesh.grid import Grid
+from fem_fouling.fem.mesh.lattice import Lattice
 from fem_fouling.fem.solvers.anderson import Anderson
 from fem_fouling.fem.solvers.equation import Equation
 from fem_fouling.fem.solvers.linear import LinearSolver, Operator, Solver
@@ -28,23 +28,24 @@ class Block:
     """One residual and one Jacobian for some equations. Collective.
 
     A vector holds this rank's own unknowns of each equation in turn. `options` is a PETSc command line.
-    With the `grid` of a standard 3-D mesh the solver is iterative, and its "factors" are the Jacobian itself.
+    With a 3-D `lattice` the solver is iterative, and its "factors" are the Jacobian itself.
     """
 
-    def __init__(self, equations: Sequence[Equation], options: str = "", grid: Grid | None = None) -> None:
-        self.equations, self.grid = tuple(equations), grid
+    def __init__(self, equations: Sequence[Equation], options: str = "", lattice: Lattice | None = None) -> None:
+        self.equations, self.lattice = tuple(equations), lattice
         self.name = equations[0].name if len(equations) == 1 else "coupled"
         self._domain = domain = equations[0].domain
-        self._starts = np.cumsum([len(equation.fixed) for equation in equations])[:-1]
+        ends = np.cumsum([0, *(len(equation.fixed) for equation in equations)])
+        self._rows = {equation: slice(*ends[i : i + 2]) for i, equation in enumerate(equations)}
         self._weights = np.concatenate([equation.weights for equation in equations])
         self._count = domain.comm.allreduce(np.count_nonzero(self._weights))
         self.jacobian = Operator([[row.derivative(column) for column in equations] for row in equations])
         self.solver: LinearSolver
         self.krylov = None
-        if grid:
+        if lattice:
             from fem_fouling.fem.solvers.iterative.krylov import KrylovSolver
 
-            self.solver = self.krylov = KrylovSolver(self.jacobian, equations, self.name, grid)
+            self.solver = self.krylov = KrylovSolver(self.jacobian, equations, self.name, lattice)
         else:
             free = ~np.concatenate([equation.fixed for equation in equations])
             self.solver = Solver(self.jacobian, free, self.name, domain.dimension, options)
@@ -67,7 +68,7 @@ class Block:
 
     def split(self, vector: Floats) -> dict[Equation, Floats]:
         """Each equation's rows of a vector, or of a block of columns."""
-        return dict(zip(self.equations, np.split(vector, self._starts), strict=True))
+        return {equation: vector[rows] for equation, rows in self._rows.items()}
 
     def use_matrix_free_products(self) -> None:
         """For the adjoint problem, and under an iterative solver for the sensitivity problem too."""
@@ -78,14 +79,14 @@ class Block:
         self.jacobian.assemble()
         self.factorisations += 1
         self.solver.factor()
-        self.staleness, self.current, self._assembled = 0.0, not self.grid, True
+        self.staleness, self.current, self._assembled = 0.0, not self.lattice, True
 
     def solve(self, tolerance: float, linear: bool = False, most_factorisations: int = _MOST_STEPS) -> None:
         """Iterate from the present values until a step's weighted root mean square is below the tolerance.
 
         Steps with fresh factors are damped until the next step is shorter: the natural monotonicity test.
         """
-        allowed, linear = self.factorisations + most_factorisations, linear and not self.grid
+        allowed, linear = self.factorisations + most_factorisations, linear and not self.lattice
         fresh = self.staleness == np.inf
         if fresh:
             self.refactor()
@@ -148,7 +149,7 @@ class Block:
 
     def _times(self, x: Floats, transpose: bool) -> Floats:
         """The product with the Jacobian at the present values."""
-        if self._matrix_free and not self._assembled and (transpose or self.grid):
+        if self._matrix_free and not self._assembled and (transpose or self.lattice):
             return self._matrix_free.times(x, transpose)
         if not self._assembled:
             self.jacobian.assemble()
@@ -164,4 +165,4 @@ class Block:
         return np.asarray(self._domain.comm.allreduce((vectors * self._weights) @ vectors.T))
 
     def _size(self, vector: Floats) -> float:
-        return float(np.sqrt(self._domain.comm.allreduce(self._weights @ vector**2) / self._count))
+        return float(np.sqrt(self._domain.total(self._weights @ vector**2) / self._count))

@@ -6,6 +6,7 @@ on like or unlike nodes, can share the cache.
 """
 
 import errno
+import functools
 import hashlib
 import logging
 import os
@@ -104,9 +105,13 @@ def _compiled(form: ufl.Form) -> dict[str, Any]:
 
 def _entry(form: ufl.Form, target: Target) -> Path:
     """The form's folder, named by everything that shapes its machine code."""
-    python = sysconfig.get_config_vars("SOABI", "CFLAGS")
-    key = (form.signature(), target, ffcx.__version__, basix.__version__, get_options(), python)
+    key = (form.signature(), target, *_toolchain())
     return cache_folder() / "forms" / hashlib.sha256(repr(key).encode()).hexdigest()[:32]
+
+
+@functools.cache
+def _toolchain() -> tuple[object, ...]:
+    return ffcx.__version__, basix.__version__, get_options(), sysconfig.get_config_vars("SOABI", "CFLAGS")
 
 
 def _load(form: ufl.Form, folder: Path, target: Target) -> dict[str, Any]:

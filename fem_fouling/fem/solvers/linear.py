@@ -60,7 +60,7 @@ class Operator:
         """The product with a vector, or, untransposed, with a block of columns."""
         if values.ndim == 2:
             rows, parts = self._local_product(values)
-            return np.asarray(rows @ np.concatenate(parts))
+            return np.asarray(rows @ (np.concatenate(parts) if parts[1:] else values))
         return product(self.matrix, values, transpose)
 
     def times_along(self, directions: Floats, amounts: sparse.csr_array) -> sparse.csr_array:
@@ -69,7 +69,7 @@ class Operator:
             scale.array[:] = directions.ravel()
             self.matrix.diagonalScale(R=scale)
         rows, parts = self._local_product(amounts, directions.shape[1])
-        return sparse.csr_array(rows @ sparse.vstack(parts, format="csr"))
+        return rows @ (sparse.vstack(parts, format="csr") if parts[1:] else amounts)
 
     def _local_product(self, factor: Any, merged: int = 1) -> tuple[sparse.csr_array, list[Any]]:
         """This rank's rows of the matrix, and the rows of the factor that they touch, in pieces.
@@ -82,6 +82,8 @@ class Operator:
             starts, columns = starts // merged, columns[::merged] // merged
             entries = entries.reshape(-1, merged) @ np.ones(merged)
         comm, ranges = self.matrix.comm.tompi4py(), self.matrix.getOwnershipRangesColumn() // merged
+        if comm.size == 1:
+            return sparse.csr_array((entries, columns, starts), shape=(len(starts) - 1, ranges[1])), [factor]
         first, last = ranges[comm.rank : comm.rank + 2]
         own = (first <= columns) & (columns < last)
         foreign, place = np.unique(columns[~own], return_inverse=True)
@@ -209,7 +211,9 @@ class Solver:
         return residual, matrix.norm(PETSc.NormType.INFINITY) * self._largest(found) + self._largest(right)
 
     def _largest(self, values: Floats) -> Floats:
-        return np.asarray(np.max(self._comm.allgather(np.abs(values).max(axis=0, initial=0.0)), axis=0))
+        largest = np.array(np.abs(values).max(axis=0, initial=0.0))
+        self._comm.Allreduce(MPI.IN_PLACE, largest, MPI.MAX)
+        return largest
 
     def _unconverged(self) -> SolveError:
         fix = ". Change or remove the PETSc options for it" if self._custom else ""

@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from fem_fouling.arrays import Floats
-from fem_fouling.fem.mesh.grid import Grid
+from fem_fouling.fem.mesh.lattice import Lattice
 from fem_fouling.fem.solvers.block import Block
 from fem_fouling.fem.solvers.equation import Equation
 from fem_fouling.fem.solvers.linear import Operator
@@ -24,9 +24,9 @@ type BlockSolve = Callable[[Block, Floats], Floats]
 class System:
     """Collective. `blocks` are in the order in which they can be solved. See `Block` for the arguments."""
 
-    def __init__(self, equations: Sequence[Equation], options: str = "", grid: Grid | None = None) -> None:
-        self.equations, self._iterative = tuple(equations), grid is not None
-        self.blocks = [Block(group, options, grid) for group in _groups(equations)]
+    def __init__(self, equations: Sequence[Equation], options: str = "", lattice: Lattice | None = None) -> None:
+        self.equations, self._iterative = tuple(equations), lattice is not None
+        self.blocks = [Block(group, options, lattice) for group in _groups(equations)]
         warn_of_other_prefixes(options, [block.name for block in self.blocks])
 
     def block_of(self, equation: Equation) -> Block:

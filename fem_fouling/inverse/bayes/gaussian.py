@@ -32,8 +32,15 @@ class Misfit:
 
 def shrinkage(gram: Floats) -> Floats:
     """An upper triangular root of (I + gram)⁻¹: the posterior covariance under a unit normal prior."""
-    factor = linalg.cholesky(gram + np.eye(len(gram)), check_finite=False)
-    return np.asarray(linalg.lapack.dtrtri(factor)[0])
+    if not len(gram):
+        return gram
+    # LAPACK itself: on a small problem SciPy's checks take longer than the factorisation.
+    precision = gram.T.copy(order="F")
+    precision.flat[:: len(gram) + 1] += 1
+    factor, failed = linalg.lapack.dpotrf(precision, overwrite_a=True)
+    if failed:
+        raise linalg.LinAlgError("the posterior's precision is not positive definite")
+    return np.asarray(linalg.lapack.dtrtri(factor, overwrite_c=True)[0])
 
 
 def posterior_root(gram: Floats, prior_root: Floats) -> Floats:

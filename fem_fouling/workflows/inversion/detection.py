@@ -31,15 +31,15 @@ class Detection:
         return float(np.nanmax(self.patch_limits, initial=self.uniform_limit))
 
 
-def patch(spline: Spline, z: float, theta: float) -> Floats:
-    """Coefficients of a patch whose thickness peaks at one. On a coarse spline it is a span wide."""
+def patches(spline: Spline, z: Floats, theta: Floats) -> Floats:
+    """For each place, a row of coefficients whose thickness peaks there at one; a span wide, at the least."""
     # A cubic B-spline smooths its coefficients, with a variance of a third of a span squared.
     length = np.sqrt(max(PATCH_LENGTH**2, spline.along**-2) - spline.along**-2 / 3) * spline.length
     angle = np.sqrt(PATCH_ANGLE**2 - (2 * np.pi / spline.around) ** 2 / 3) if spline.around > 1 else np.inf
-    along = (spline.stations - z) / length
-    around = np.angle(np.exp(1j * (spline.angles - theta))) / angle
-    shape = np.exp(-np.add.outer(along**2, around**2) / 2).ravel()
-    return np.asarray(shape / (spline.design(np.array([z]), np.array([theta])) @ shape))
+    along = (spline.stations - z[:, None]) / length
+    around = np.angle(np.exp(1j * (spline.angles - theta[:, None]))) / angle
+    shapes = np.exp(-(along[:, :, None] ** 2 + around[:, None] ** 2) / 2).reshape(len(z), spline.size)
+    return np.asarray(shapes / (spline.design(z, theta).toarray() * shapes).sum(axis=1, keepdims=True))
 
 
 def detect(pipe: PipeProblem, laplace: Laplace) -> Detection:
@@ -53,8 +53,9 @@ def detect(pipe: PipeProblem, laplace: Laplace) -> Detection:
         scope = grid.shaped(pipe.scope)
         rows = np.abs(grid.z - z[:, None]).argmin(axis=1)
         covered = scope[np.ix_(rows, np.arange(spline.around) * scope.shape[1] // spline.around)]
-    patches = [patch(spline, z[row], spline.angles[column]) for row, column in np.argwhere(covered)]
-    scanned = scan(laplace, np.column_stack([np.ones(spline.size), *patches]))
+    rows, columns = np.nonzero(covered)
+    shapes = np.vstack([np.ones(spline.size), patches(spline, z[rows], spline.angles[columns])])
+    scanned = scan(laplace, shapes.T)
     limits = np.full(covered.shape, np.nan)
     limits[covered] = scanned.limits[1:]
     # That bound takes the noise as known, and the peak that it proves may lie outside a scope.

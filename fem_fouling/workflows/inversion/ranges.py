@@ -88,16 +88,20 @@ class Ranges:
         """
         few = self._design @ self._coefficients[:, ::_SPARSER]
         spread = few.std(axis=1)
-        handicap = UNLIKELY * np.maximum(spread - spread[np.quantile(few, TAIL, axis=1).argmax()], 0)
+        surest = np.quantile(few, TAIL, axis=1).argmax()
+        handicap = UNLIKELY * np.maximum(spread - spread[surest], 0)
+        # Splines are not negative, so the largest coefficients bound each point, and most can hold no peak.
+        least = (self._design[[surest]] @ self._coefficients).min()
+        candidates = np.flatnonzero(self._design @ self._coefficients.max(axis=1) >= least)
         count = self._coefficients.shape[1]
         peaks, best, places = np.full(count, -np.inf), np.full(count, -np.inf), np.zeros(count, dtype=int)
-        for start in range(0, self._design.shape[0], _AT_ONCE):
-            part = self._design[start : start + _AT_ONCE] @ self._coefficients
+        for points in np.split(candidates, range(_AT_ONCE, len(candidates), _AT_ONCE)):
+            part = self._design[points] @ self._coefficients
             peaks = np.maximum(peaks, part.max(axis=0))
-            part -= handicap[start : start + _AT_ONCE, None]
-            at = part.argmax(axis=0)
-            greatest = part[at, np.arange(count)]
-            best, places = np.maximum(best, greatest), np.where(greatest > best, start + at, places)
+            part -= handicap[points, None]
+            greatest = part.max(axis=0)
+            at = (part == greatest).argmax(axis=0)  # argmax copies its input, and truth values are small
+            best, places = np.maximum(best, greatest), np.where(greatest > best, points[at], places)
         return peaks, places
 
     def _ends(self, values: Floats) -> Floats:

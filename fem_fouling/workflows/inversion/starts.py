@@ -23,8 +23,7 @@ def separated_starts(model: "PipeModel", spline: Spline, parameters: Floats) -> 
     """The deposit with each lee twice as steep, unless even sheer drops would not separate the flow."""
     coefficients, inputs = np.split(parameters, [spline.size])
     with suppress(SolveError):
-        model.predict(np.append(_steepened(spline, coefficients, spline.along), inputs))
-        if model.least_speed_ratio() >= 0:
+        if not model.separates(np.append(_steepened(spline, coefficients, spline.along), inputs)):
             return
     yield _steepened(spline, coefficients, _STEEPER)
 

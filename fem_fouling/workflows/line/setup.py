@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, cast
 import numpy as np
 
 from fem_fouling.errors import InputError
-from fem_fouling.fem.line.model import LineModel
 from fem_fouling.fem.line.spline import LineSpline
 from fem_fouling.fem.setup import Setup
 from fem_fouling.lumped.pipe.friction import TURBULENT_LIMIT
@@ -14,6 +13,7 @@ from fem_fouling.results.words import amount
 from fem_fouling.workflows.pipe.hierarchy import MeshHierarchy, Progress
 
 if TYPE_CHECKING:
+    from fem_fouling.fem.line.model import LineModel
     from fem_fouling.fem.model import PipeModel
 
 MOST_SPANS = 200_000
@@ -65,7 +65,9 @@ class LineHierarchy(MeshHierarchy):
         self._setup, self.top, self.error_share = setup, 3, 1 / (_FINER**2 - 1)
         self._lines: dict[int, LineModel] = {}
 
-    def line(self, level: int) -> LineModel:
+    def line(self, level: int) -> "LineModel":
+        from fem_fouling.fem.line.model import LineModel
+
         if level not in self._lines:
             setup = self._setup
             self._lines[level] = LineModel(setup, setup.case.model.refinement * _COARSEST * _FINER**level)

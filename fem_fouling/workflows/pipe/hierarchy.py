@@ -1,10 +1,12 @@
 """The distributed finite-element model of a pipe, alone or on a hierarchy of meshes."""
 
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from typing import TYPE_CHECKING, Any
 
 from fem_fouling import parallel
+from fem_fouling.arrays import Floats
+from fem_fouling.errors import SolveError
 from fem_fouling.fem.backend import require_dolfinx
 from fem_fouling.fem.setup import Setup
 from fem_fouling.workflows.pipe.capacity import check_capacity
@@ -72,6 +74,15 @@ class MeshHierarchy(ExitStack):
             self._models[level] = self.enter_context(model)
         return self._models[level]
 
+    def lead_in(self, level: int, parameters: Floats) -> None:
+        """Where the mesh below has no solution, this one starts as it would alone."""
+        with suppress(SolveError):
+            self[level - 1].predict(parameters)
+            self.start(level)
+
+    def start(self, level: int) -> None:
+        """Let this level start from the last solve on the one below, if its model needs a first guess."""
+
     def _build(self, setup: Setup, progress: Progress) -> AbstractContextManager[Any]:
         return pipe_model(setup, progress, **self._options)
 
@@ -79,3 +90,11 @@ class MeshHierarchy(ExitStack):
         if level == 1:
             return self._setup
         return self._setup.refined(1.0 if self._setup.case.model.mesh else RATIO ** (level - 1))
+
+
+class NestedHierarchy(MeshHierarchy):
+    """Of the steady finite-element model: a standard mesh starts from the solution on the one below."""
+
+    def start(self, level: int) -> None:
+        if not self._setup.case.model.mesh:
+            self[level].start_from(self[level - 1].solution())

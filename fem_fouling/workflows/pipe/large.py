@@ -1,10 +1,13 @@
 """The meshes under a model that is solved iteratively. Small ones do all that needs factors."""
 
+from contextlib import suppress
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+from fem_fouling.arrays import Floats
+from fem_fouling.errors import SolveError
 from fem_fouling.fem.setup import Setup
-from fem_fouling.workflows.pipe.hierarchy import RATIO, MeshHierarchy, Progress, error_share, pipe_model
+from fem_fouling.workflows.pipe.hierarchy import RATIO, NestedHierarchy, Progress, error_share, pipe_model
 
 if TYPE_CHECKING:
     from fem_fouling.fem.model import PipeModel
@@ -16,7 +19,7 @@ def factored(setup: Setup, refinement: float) -> Setup:
     return setup.with_values(values)
 
 
-class LargeHierarchy(MeshHierarchy):
+class LargeHierarchy(NestedHierarchy):
     """Level 0 is no finer than the default mesh, however fine level 1 is. It gives J and the mesh error.
 
     The search for the mode begins on `smallest`, which is no finer than a default run's coarse mesh.
@@ -33,9 +36,16 @@ class LargeHierarchy(MeshHierarchy):
             return self[0]
         return self.enter_context(pipe_model(factored(self._setup, 1 / RATIO), None, **self._options))
 
+    def lead_in(self, level: int, parameters: Floats) -> None:
+        if self.smallest is not self[0]:
+            with suppress(SolveError):
+                self.smallest.predict(parameters)
+                self[0].start_from(self.smallest.solution())
+        super().lead_in(level, parameters)
+
     def _at(self, level: int) -> Setup:
         return self._setup if level else factored(self._setup, min(self._coarser, 1.0))
 
 
-def hierarchy_of(setup: Setup) -> type[MeshHierarchy]:
-    return LargeHierarchy if setup.iterative else MeshHierarchy
+def hierarchy_of(setup: Setup) -> type[NestedHierarchy]:
+    return LargeHierarchy if setup.iterative else NestedHierarchy

@@ -63,11 +63,12 @@ def test_the_ranks_change_neither_the_answer_nor_the_iterations():
 
 def test_the_coarse_level_holds_a_quadratic_and_keeps_the_interfaces():
     with pipe_model(setup := setup_of(WAX, SOLID | ITERATIVE), None, derivatives=False) as model:
+        from fem_fouling.fem.mesh.lattice import Lattice
         from fem_fouling.fem.solvers.iterative.krylov import finest_level
         from fem_fouling.fem.solvers.linear import product
 
         direct = model._direct
-        fine = finest_level([direct.heat.equation], setup.grid)
+        fine = finest_level([direct.heat.equation], Lattice.of(direct.domain, setup.grid))
         coarse, interpolation = fine.coarsened()
         z, nodes = coarse.axes[0].nodes[coarse.labels[:, 0]], direct.domain.scalars.node
         assert product(interpolation, z**2) == pytest.approx(direct.domain.z[nodes] ** 2, abs=1e-12)

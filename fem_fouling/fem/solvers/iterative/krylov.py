@@ -12,9 +12,8 @@ from petsc4py import PETSc
 
 from fem_fouling.arrays import Floats
 from fem_fouling.errors import SolveError
-from fem_fouling.fem.mesh.grid import Grid
+from fem_fouling.fem.mesh.lattice import Lattice
 from fem_fouling.fem.solvers.equation import Equation
-from fem_fouling.fem.solvers.iterative.lattice import axes_of, places
 from fem_fouling.fem.solvers.iterative.level import TEMPERATURE, Level
 from fem_fouling.fem.solvers.iterative.multigrid import Multigrid
 from fem_fouling.fem.solvers.linear import Operator, product
@@ -42,9 +41,9 @@ class KrylovSolver:
     its age has added would have paid for that. Collective.
     """
 
-    def __init__(self, operator: Operator, equations: Sequence[Equation], name: str, grid: Grid) -> None:
+    def __init__(self, operator: Operator, equations: Sequence[Equation], name: str, lattice: Lattice) -> None:
         self._matrix, self._name = operator.matrix, name
-        level = finest_level(equations, grid)
+        level = finest_level(equations, lattice)
         self._comm, self._free = level.comm, ~level.fixed
         self._multigrid = Multigrid(level, self._matrix)
         self._scale = np.zeros(0)  # of each row, so that no kind of equation outweighs the others
@@ -159,9 +158,9 @@ class _Shell:
         target.array[:] = self._solver.preconditioned(source.array_r)
 
 
-def finest_level(equations: Sequence[Equation], grid: Grid) -> Level:
+def finest_level(equations: Sequence[Equation], lattice: Lattice) -> Level:
     domain = equations[0].domain
-    by_node, labels = places(domain, grid), []
+    by_node, labels = lattice.places, []
     for equation in equations:
         scalar = equation.unknown.function_space is domain.scalars.space
         space = domain.scalars if scalar else domain.flow
@@ -169,7 +168,7 @@ def finest_level(equations: Sequence[Equation], grid: Grid) -> Level:
             np.column_stack([by_node[space.node], space.component + scalar * TEMPERATURE])[: space.owned]
         )
     fixed = np.concatenate([equation.fixed for equation in equations])
-    return Level(domain.comm, axes_of(grid), np.vstack(labels), fixed)
+    return Level(domain.comm, lattice.axes, np.vstack(labels), fixed)
 
 
 def _row_scale(matrix: Any) -> Floats:

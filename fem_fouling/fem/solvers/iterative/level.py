@@ -11,7 +11,7 @@ from petsc4py import PETSc
 from scipy import sparse
 
 from fem_fouling.arrays import Booleans, Integers
-from fem_fouling.fem.solvers.iterative.lattice import Axis
+from fem_fouling.fem.mesh.lattice import Axis
 
 PRESSURE, TEMPERATURE = 3, 4  # kinds of unknown; 0 to 2 are the velocity's components
 _RATIO = 2  # cells that merge into one, in each direction

@@ -1,16 +1,17 @@
-"""The standard 3-D mesh as a lattice: four whole numbers for each node, which multigrid coarsens one by one.
+"""The standard mesh as a lattice: a whole number for each node in each direction.
 
-A node has a plane along the pipe, a ring counted outward from the central block, and a row and a column in
-that block. A node on a ring has the row and the column of the point on the block's edge where its ray starts.
+A node has a plane along the pipe and a ring. In 3-D the rings are counted outward from the central block, and
+a node also has a row and a column in that block: on a ring, those of the point where its ray starts.
 """
 
 from dataclasses import dataclass
 
+from mpi4py import MPI
+
+# isort: split
 import basix
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import dijkstra
-from scipy.spatial import KDTree
 
 from fem_fouling.arrays import Floats, Integers
 from fem_fouling.fem.mesh.domain import Domain
@@ -35,6 +36,11 @@ class Axis:
         edges = self.edges
         return np.interp(np.arange(2 * len(edges) - 1) / 2, np.arange(len(edges)), edges)
 
+    def nearest(self, positions: Floats) -> Integers:
+        """The number of the node that is nearest each position."""
+        nodes = self.nodes
+        return np.searchsorted((nodes[1:] + nodes[:-1]) / 2, positions)
+
     def coarsened(self, ratio: float) -> "Axis":
         """With about so many cells merged into one."""
         kept = []
@@ -44,7 +50,7 @@ class Axis:
         return Axis(tuple(kept))
 
     def interpolation(self, coarse: "Axis", degree: int) -> sparse.csr_array:
-        """To the nodes of this axis from those of a coarser one. Degree 1 leaves out the cells' middles."""
+        """To the nodes of this axis from those of another. Degree 1 leaves out the cells' middles."""
         edges, nodes = coarse.edges, self.nodes
         cell = np.clip(np.searchsorted(edges, nodes, "right") - 1, 0, len(edges) - 2)
         t = (nodes - edges[cell]) / np.diff(edges)[cell]
@@ -57,23 +63,33 @@ class Axis:
         return sparse.csr_array(entries, shape=(len(nodes), 2 * len(edges) - 1))
 
 
-def axes_of(grid: Grid) -> tuple[Axis, ...]:
-    """Of the planes, the rings, the rows and the columns."""
-    side = Axis((np.arange(grid.around // 4 + 1.0),))
-    return Axis((grid.z,)), Axis(grid.layers), side, side
+@dataclass(frozen=True, eq=False)
+class Lattice:
+    comm: MPI.Intracomm
+    axes: tuple[Axis, ...]  # of the planes, the rings, and in 3-D the rows and the columns
+    places: Integers  # of each of this rank's nodes, along each axis
 
+    @classmethod
+    def of(cls, domain: Domain, grid: Grid) -> "Lattice":
+        """Collective."""
+        planes, rings = Axis((grid.z,)), Axis(grid.layers)
+        plane = planes.nearest(domain.z)
+        if domain.dimension == 2:
+            return cls(domain.comm, (planes, rings), np.column_stack([plane, rings.nearest(domain.radius)]))
+        from scipy.spatial import KDTree  # slow to load
 
-def places(domain: Domain, grid: Grid) -> Integers:
-    """The plane, ring, row and column of each of this rank's nodes. Collective."""
-    planes = axes_of(grid)[0].nodes
-    plane = np.searchsorted((planes[1:] + planes[:-1]) / 2, domain.z)
-    first = domain.reference[domain.cells[(plane[domain.cells] == 0).any(axis=1)], :2]
-    points, in_section = _section(np.concatenate(domain.comm.allgather(first)), grid)
-    return np.column_stack([plane, in_section[KDTree(points).query(domain.reference[:, :2])[1]]])
+        first = domain.reference[domain.cells[(plane[domain.cells] == 0).any(axis=1)], :2]
+        points, in_section = _section(np.concatenate(domain.comm.allgather(first)), grid)
+        places = np.column_stack([plane, in_section[KDTree(points).query(domain.reference[:, :2])[1]]])
+        side = Axis((np.linspace(0, 1, grid.around // 4 + 1),))
+        return cls(domain.comm, (planes, rings, side, side), places)
 
 
 def _section(cells: Floats, grid: Grid) -> tuple[Floats, Integers]:
     """The points of a cross-section with the ring, row and column of each, from one layer of cells."""
+    from scipy.sparse.csgraph import dijkstra
+    from scipy.spatial import KDTree
+
     repeated = cells.reshape(-1, 2)
     twins = KDTree(repeated).query_ball_point(repeated, _NEAR * grid.layers[0][-1])
     kept, numbers = np.unique([min(each) for each in twins], return_inverse=True)
@@ -87,7 +103,7 @@ def _section(cells: Floats, grid: Grid) -> tuple[Floats, Integers]:
     depth = dijkstra(graph, indices=outermost, unweighted=True, min_only=True).astype(int)
 
     # The points at one depth make a closed loop: a ring, or a square in the block with a corner at angle 0.
-    rings, side = len(axes_of(grid)[1].nodes) - 1, grid.around // 2
+    rings, side = len(Axis(grid.layers).nodes) - 1, grid.around // 2
     angle = (np.arctan2(points[:, 1], points[:, 0]) + 1e-3) % (2 * np.pi)
     found = np.zeros((len(points), 3), dtype=int)
     for level in range(depth.max() + 1):
