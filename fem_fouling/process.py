@@ -27,7 +27,7 @@ _OF_LAUNCHERS = (
     "SLURM_STEP",
     "SLURM_PROCID",
 )
-_NUMPY_EXTRAS = ("f2py", "testing")
+_NUMPY_EXTRAS = ("f2py", "ma", "testing")
 
 _interruptions: list[tuple[float, KeyboardInterrupt]] = []
 
@@ -48,7 +48,7 @@ class _Deferred(ModuleType):
 def prepare() -> None:
     """Call before NumPy, PETSc or matplotlib loads."""
     default_to_one_thread()
-    gc.set_threshold(100_000)  # loading the libraries makes many objects, and next to no garbage
+    gc.set_threshold(300_000)  # loading the libraries makes many objects, and next to no garbage
     for stream in ("stdout", "stderr"):
         if getattr(sys, stream) is None:  # closed, as some schedulers leave it
             setattr(sys, stream, Path(os.devnull).open("w"))  # noqa: SIM115

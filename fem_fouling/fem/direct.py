@@ -174,7 +174,9 @@ class DirectProblem:
         }
         self.heat.equation.values = values[self.heat.equation]
         if self.steady_flow:
-            self.steady_flow.offset = np.concatenate([values[each] for each in self.system.blocks[0].equations])
+            self.steady_flow.offset = np.concatenate(
+                [values[each] for each in self.system.blocks[0].equations]
+            )
 
     def least_speed_ratio(self) -> float:
         """The least axial speed of the last flow over that of the developed flow: below zero in an eddy."""

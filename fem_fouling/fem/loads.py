@@ -13,13 +13,13 @@ from fem_fouling.fem.mesh.domain import NodalSpace
 from fem_fouling.fem.physics.coefficients import Coefficients
 from fem_fouling.fem.physics.forms import Frame
 from fem_fouling.fem.solvers.equation import Equation, assemble
-from fem_fouling.fem.solvers.linear import Operator
+from fem_fouling.fem.solvers.matrices import Operator
 from fem_fouling.fem.solvers.products import Products
 
 
 @dataclass(frozen=True, eq=False)
 class MatrixFreeShape:
-    """Stands for this rank's rows of a shape derivative in `it @ direction` and `weights @ it`. Collective."""
+    """This rank's rows of a shape derivative, in `it @ direction` and `weights @ it`. Collective."""
 
     products: Products
     outward: Floats

@@ -42,6 +42,7 @@ class PipeModel:
         self._outputs = slice(None if setup.reads_pressure_drop else -1)
         self._solved: Floats | None = None
         self._linearised = False
+        self._balance: Balance | None = None
         self._state: State
         spaces = [direct.domain.scalars, *([direct.domain.flow] if setup.regime.solves_flow else [])]
         self.unknowns: int = direct.domain.comm.allreduce(sum(space.owned for space in spaces))
@@ -103,28 +104,8 @@ class PipeModel:
 
     def balance(self) -> Balance:
         """The balances of energy, pressure and entropy of the last solve."""
-        direct, state = self._direct, self._state
-        fluid, integrals = state.case.fluid, direct.heat.integrals()
-        outlet = fluid.inlet_temperature + (integrals.outflow + integrals.run_on_loss) / (
-            fluid.mass_flow * fluid.heat_capacity
-        )
-        stress = fluid.viscosity * state.given.speed**2
-        # By the balance of mechanical energy, the total pressure lost is the viscous dissipation.
-        power, friction = stress * integrals.dissipation, stress * integrals.friction_entropy
-        if not direct.flow.equation:
-            power = direct.bore.friction_drop(state.case, state.area) * fluid.mass_flow / fluid.density
-            friction = power / (outlet + integrals.loss / (2 * fluid.mass_flow * fluid.heat_capacity))
-        missing = integrals.whole_loss + integrals.outflow - direct.heat.inlet_conduction()
-        return Balance(
-            pressure_drop=direct.pressure_drop(state),
-            pumping_power=power,
-            heat_loss=integrals.loss,
-            outlet_temperature=outlet,
-            imbalance=abs(missing) / max(abs(integrals.whole_loss), 1e-6),
-            fluid_entropy=integrals.fluid_entropy,
-            friction_entropy=friction,
-            deposit_entropy=integrals.deposit_entropy,
-        )
+        self._balance = self._balance or self._balanced()
+        return self._balance
 
     def padding(self) -> float:
         """The mean thickness [m] that folded cells of a user's mesh add to the layer."""
@@ -148,6 +129,30 @@ class PipeModel:
             self._sensitivity.close()
         self._direct.close()
 
+    def _balanced(self) -> Balance:
+        direct, state = self._direct, self._state
+        fluid, integrals = state.case.fluid, direct.heat.integrals()
+        outlet = fluid.inlet_temperature + (integrals.outflow + integrals.run_on_loss) / (
+            fluid.mass_flow * fluid.heat_capacity
+        )
+        stress = fluid.viscosity * state.given.speed**2
+        # By the balance of mechanical energy, the total pressure lost is the viscous dissipation.
+        power, friction = stress * integrals.dissipation, stress * integrals.friction_entropy
+        if not direct.flow.equation:
+            power = direct.bore.friction_drop(state.case, state.area) * fluid.mass_flow / fluid.density
+            friction = power / (outlet + integrals.loss / (2 * fluid.mass_flow * fluid.heat_capacity))
+        missing = integrals.whole_loss + integrals.outflow - direct.heat.inlet_conduction()
+        return Balance(
+            pressure_drop=direct.pressure_drop(state),
+            pumping_power=power,
+            heat_loss=integrals.loss,
+            outlet_temperature=outlet,
+            imbalance=abs(missing) / max(abs(integrals.whole_loss), 1e-6),
+            fluid_entropy=integrals.fluid_entropy,
+            friction_entropy=friction,
+            deposit_entropy=integrals.deposit_entropy,
+        )
+
     def _state_at(self, parameters: Floats) -> State:
         setup = self._setup
         coefficients, inputs = parameters[: setup.spline.size], parameters[setup.spline.size :]
@@ -155,7 +160,7 @@ class PipeModel:
         return self._direct.state(varied(setup.case, setup.inputs, inputs), thickness)
 
     def _solve(self, state: State) -> None:
-        self._solved, self._linearised = None, False
+        self._solved, self._linearised, self._balance = None, False, None
         self._direct.solve(state, self._tolerance)
         self._state = state
 

@@ -75,7 +75,9 @@ class Sensitivity:
     def forward(self, direction: Floats, tolerance: float) -> Floats:
         """J v: the sensitivity problem."""
         loads = {equation: load.times(direction) for equation, load in self._loads.items()}
-        return self._explicit @ direction - self._response(loads, partial(Block.solve_linearised, tolerance=tolerance))
+        return self._explicit @ direction - self._response(
+            loads, partial(Block.solve_linearised, tolerance=tolerance)
+        )
 
     def matrix(self, exact: bool) -> Floats:
         """All of J, by block solves: with the present factors, or if it must be exact with fresh ones."""

@@ -61,7 +61,10 @@ class SteadyFlow:
         """The developed flow, and the temperature that it gives."""
         self._block.values = base
         if self._others:
-            with closing(Block(self._others, self._options, self._block.lattice)) as heat, suppress(SolveError):
+            with (
+                closing(Block(self._others, self._options, self._block.lattice)) as heat,
+                suppress(SolveError),
+            ):
                 heat.solve(_ROUGH)
         return self._block.values
 

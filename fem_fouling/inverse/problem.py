@@ -73,7 +73,9 @@ class Problem:
     def error_columns(self) -> Floats:
         """A block's columns may stop short of the last values, which it then leaves alone."""
         given = [block.columns for block in self.error_blocks if block.columns is not None]
-        padded = [np.pad(each, ((0, len(self.values) - len(each)), (0, 0))) for each in given]
+        padded = [
+            np.vstack([each, np.zeros((len(self.values) - len(each), each.shape[1]))]) for each in given
+        ]
         return np.hstack([np.zeros((len(self.values), 0)), *padded])
 
     @cached_property

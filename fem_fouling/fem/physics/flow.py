@@ -78,7 +78,9 @@ class NavierStokesFlow(DevelopedFlow):
     def form(self, frame: Frame, given: Coefficients[Expr]) -> ufl.Form:
         friction = given.viscous_length * forms.viscous(frame, self.velocity(frame), self._tests[0])
         return (
-            (forms.euler(frame, self._parts, self._tests, given) + friction) * frame.volume * self._domain.dx(FLUID)
+            (forms.euler(frame, self._parts, self._tests, given) + friction)
+            * frame.volume
+            * self._domain.dx(FLUID)
         )
 
     def velocity(self, frame: Frame) -> Expr:

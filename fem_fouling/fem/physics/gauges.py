@@ -53,6 +53,8 @@ class Thermometers:
 
     def drift(self, temperature: Floats) -> Floats:
         """How each reading changes as each interface moves outward and carries the field along."""
+        if not self._stationary.any():
+            return np.zeros((len(self._sensors), len(self._domain.radii)))
         slope = self._domain.comm.allreduce(self._slopes @ temperature) * self._stretch
         return np.asarray(-slope[:, None] * shares(self._reference, self._domain.radii))
 

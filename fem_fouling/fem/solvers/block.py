@@ -8,6 +8,7 @@ give J.
 """
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -16,8 +17,11 @@ from fem_fouling.errors import SolveError
 from fem_fouling.fem.mesh.lattice import Lattice
 from fem_fouling.fem.solvers.anderson import Anderson
 from fem_fouling.fem.solvers.equation import Equation
-from fem_fouling.fem.solvers.linear import LinearSolver, Operator, Solver
+from fem_fouling.fem.solvers.linear import LinearSolver, Solver
+from fem_fouling.fem.solvers.matrices import Operator
+from fem_fouling.fem.solvers.options import are_given
 from fem_fouling.fem.solvers.products import Products
+from fem_fouling.fem.solvers.shared import MOST_UNKNOWNS, SharedSolver
 
 _MOST_STEPS = 60
 _LEAST_DAMPING = 0.1
@@ -31,7 +35,9 @@ class Block:
     With a 3-D `lattice` the solver is iterative, and its "factors" are the Jacobian itself.
     """
 
-    def __init__(self, equations: Sequence[Equation], options: str = "", lattice: Lattice | None = None) -> None:
+    def __init__(
+        self, equations: Sequence[Equation], options: str = "", lattice: Lattice | None = None
+    ) -> None:
         self.equations, self.lattice = tuple(equations), lattice
         self.name = equations[0].name if len(equations) == 1 else "coupled"
         self._domain = domain = equations[0].domain
@@ -48,7 +54,11 @@ class Block:
             self.solver = self.krylov = KrylovSolver(self.jacobian, equations, self.name, lattice)
         else:
             free = ~np.concatenate([equation.fixed for equation in equations])
-            self.solver = Solver(self.jacobian, free, self.name, domain.dimension, options)
+            matrix = self.jacobian.matrix
+            if domain.comm.size > 1 and matrix.size[0] <= MOST_UNKNOWNS and not are_given(self.name, options):
+                self.solver = SharedSolver(matrix, free, self.name, domain.dimension)
+            else:
+                self.solver = Solver(matrix, free, self.name, domain.dimension, options)
         self.factorisations = 0
         self.staleness = np.inf  # the share of its error that a step with the present factors leaves
         self.current = False  # whether the factors solve with the Jacobian at the present values
@@ -82,7 +92,7 @@ class Block:
         self.staleness, self.current, self._assembled = 0.0, not self.lattice, True
 
     def solve(self, tolerance: float, linear: bool = False, most_factorisations: int = _MOST_STEPS) -> None:
-        """Iterate from the present values until a step's weighted root mean square is below the tolerance.
+        """Iterate from the present values until the error's weighted root mean square is below the tolerance.
 
         Steps with fresh factors are damped until the next step is shorter: the natural monotonicity test.
         """
@@ -94,7 +104,7 @@ class Block:
         step = self._step(x)
         mixer, damping, sizes = Anderson(self._products), 1.0, [self._size(step)]
         for _ in range(_MOST_STEPS):
-            if sizes[-1] < tolerance or (linear and fresh):
+            if _error_left(sizes) < tolerance or (linear and fresh):
                 self.values = x + step
                 rate = (sizes[-1] / sizes[0]) ** (1 / (len(sizes) - 1)) if len(sizes) > 1 else 0.0
                 self.staleness = max(rate, self.staleness)
@@ -166,3 +176,9 @@ class Block:
 
     def _size(self, vector: Floats) -> float:
         return float(np.sqrt(self._domain.total(self._weights @ vector**2) / self._count))
+
+
+def _error_left(sizes: list[float]) -> float:
+    """After steps of these sizes, if the rest shrink as slowly as any of the last two did."""
+    rate = max((after / before for before, after in pairwise(sizes[-3:])), default=1.0)
+    return sizes[-1] * (rate / (1 - rate) if rate < 0.5 else 1.0)

@@ -1,6 +1,6 @@
-"""PETSc matrices and solvers behind NumPy arrays of this rank's own rows. Everything here is collective."""
+"""PETSc's solvers behind NumPy arrays of this rank's own rows. Everything here is collective."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from typing import Any, Protocol
 
@@ -8,13 +8,11 @@ from mpi4py import MPI
 
 # isort: split
 import numpy as np
-from dolfinx import fem
-from dolfinx.fem import petsc
 from petsc4py import PETSc
-from scipy import sparse
 
 from fem_fouling.arrays import Booleans, Floats
 from fem_fouling.errors import InputError, SolveError
+from fem_fouling.fem.solvers.matrices import owning
 from fem_fouling.fem.solvers.options import options_in_force, warn_of_unused
 
 _DEFAULTS = {
@@ -35,69 +33,6 @@ _RESIDUAL, _ROUNDING, _GROSS_BACKWARD_ERROR = 1e-9, 1e-14, 1e-6
 _REFINEMENTS = 4
 
 
-def product(matrix: Any, values: Floats, transpose: bool = False) -> Floats:
-    """Of a PETSc matrix with a vector."""
-    right, left = matrix.createVecs()
-    with _owning(left if transpose else right) as source, _owning(right if transpose else left) as target:
-        source.array[:] = values
-        (matrix.multTranspose if transpose else matrix.mult)(source, target)
-        return np.array(target.array_r)
-
-
-class Operator:
-    """The matrix of a bilinear form, or of rows of them: a rank then owns its rows of each block in turn."""
-
-    def __init__(self, form: fem.Form[Any] | Sequence[Sequence[fem.Form[Any]]]) -> None:
-        self._form = form[0][0] if isinstance(form, Sequence) and len(form) == 1 else form
-        self.matrix = petsc.create_matrix(self._form)
-
-    def assemble(self) -> None:
-        self.matrix.zeroEntries()
-        petsc.assemble_matrix(self.matrix, self._form)
-        self.matrix.assemble()
-
-    def times(self, values: Floats, transpose: bool = False) -> Floats:
-        """The product with a vector, or, untransposed, with a block of columns."""
-        if values.ndim == 2:
-            rows, parts = self._local_product(values)
-            return np.asarray(rows @ (np.concatenate(parts) if parts[1:] else values))
-        return product(self.matrix, values, transpose)
-
-    def times_along(self, directions: Floats, amounts: sparse.csr_array) -> sparse.csr_array:
-        """The product with fields that are amounts of one direction at each node. It spoils the matrix."""
-        with _owning(self.matrix.createVecRight()) as scale:
-            scale.array[:] = directions.ravel()
-            self.matrix.diagonalScale(R=scale)
-        rows, parts = self._local_product(amounts, directions.shape[1])
-        return rows @ (sparse.vstack(parts, format="csr") if parts[1:] else amounts)
-
-    def _local_product(self, factor: Any, merged: int = 1) -> tuple[sparse.csr_array, list[Any]]:
-        """This rank's rows of the matrix, and the rows of the factor that they touch, in pieces.
-
-        Each run of `merged` columns is summed to one.
-        PETSc's own products are slower, and crash on a rank that owns no row of a dense factor.
-        """
-        starts, columns, entries = self.matrix.getValuesCSR()
-        if merged > 1:
-            starts, columns = starts // merged, columns[::merged] // merged
-            entries = entries.reshape(-1, merged) @ np.ones(merged)
-        comm, ranges = self.matrix.comm.tompi4py(), self.matrix.getOwnershipRangesColumn() // merged
-        if comm.size == 1:
-            return sparse.csr_array((entries, columns, starts), shape=(len(starts) - 1, ranges[1])), [factor]
-        first, last = ranges[comm.rank : comm.rank + 2]
-        own = (first <= columns) & (columns < last)
-        foreign, place = np.unique(columns[~own], return_inverse=True)
-        columns -= first
-        columns[~own] = last - first + place
-        asked = comm.alltoall(np.split(foreign, np.searchsorted(foreign, ranges[1:-1])))
-        parts = [factor, *comm.alltoall([factor[rows - first] for rows in asked])]
-        shape = len(starts) - 1, last - first + len(foreign)
-        return sparse.csr_array((entries, columns, starts), shape=shape), parts
-
-    def close(self) -> None:
-        self.matrix.destroy()
-
-
 class LinearSolver(Protocol):
     """Solves with an operator as it was when last factored, on the free unknowns; the fixed ones get zero.
 
@@ -116,11 +51,11 @@ class LinearSolver(Protocol):
 class Solver:
     """A `LinearSolver` by PETSc: MUMPS, unless the options with its name as prefix choose another."""
 
-    def __init__(self, operator: Operator, free: Booleans, name: str, dimension: int, options: str) -> None:
-        self._operator, self._name = operator, name
-        self._comm: MPI.Intracomm = operator.matrix.comm.tompi4py()
+    def __init__(self, matrix: Any, free: Booleans, name: str, dimension: int, options: str) -> None:
+        self._source, self._name = matrix, name
+        self._comm: MPI.Intracomm = matrix.comm.tompi4py()
         self._free = np.flatnonzero(free)
-        rows = (self._free + operator.matrix.getOwnershipRange()[0]).astype(PETSc.IntType)
+        rows = (self._free + matrix.getOwnershipRange()[0]).astype(PETSc.IntType)
         self._rows = PETSc.IS().createGeneral(rows, comm=self._comm)
         self._defaults = _DEFAULTS | {"mat_mumps_icntl_7": _ORDERINGS[dimension]}
         if name == "coupled":
@@ -133,7 +68,7 @@ class Solver:
         self._unchecked = True  # whether no solve with the present factors has been checked
 
     def factor(self) -> None:
-        self._matrix = self._operator.matrix.createSubMatrix(self._rows, self._rows, self._matrix)
+        self._matrix = self._source.createSubMatrix(self._rows, self._rows, self._matrix)
         self._unchecked = True
         for _ in range(_RETRIES):
             self._ksp = self._ksp or self._configured()
@@ -179,11 +114,11 @@ class Solver:
 
     def _apply(self, right: Floats, transpose: bool) -> Floats:
         if right.ndim == 2:
-            with _dense(self._comm, right) as block, _owning(block.duplicate()) as result:
+            with _dense(self._comm, right) as block, owning(block.duplicate()) as result:
                 self._ksp.matSolve(block, result)
                 found = np.array(result.getDenseArray(readonly=True), order="F")
         else:
-            with _owning(self._matrix.createVecLeft()) as vector, _owning(vector.duplicate()) as result:
+            with owning(self._matrix.createVecLeft()) as vector, owning(vector.duplicate()) as result:
                 vector.array[:] = right
                 (self._ksp.solveTranspose if transpose else self._ksp.solve)(vector, result)
                 found = np.array(result.array_r)
@@ -203,7 +138,7 @@ class Solver:
     def _residual(self, found: Floats, right: Floats, transpose: bool) -> tuple[Floats, Floats]:
         """b − A x, and for each column ‖A‖ ‖x‖ + ‖b‖, over which its norm is the backward error."""
         residual, matrix = np.array(right, order="F"), self._matrix
-        with _owning(matrix.createVecRight()) as vector, _owning(matrix.createVecLeft()) as product:
+        with owning(matrix.createVecRight()) as vector, owning(matrix.createVecLeft()) as product:
             for column in np.ndindex(right.shape[1:]):
                 vector.array[:] = found[:, *column]
                 (matrix.multTranspose if transpose else matrix.mult)(vector, product)
@@ -249,15 +184,6 @@ class Solver:
         return ksp
 
 
-@contextmanager
-def _owning(item: Any) -> Iterator[Any]:
-    """Destroy a PETSc object on all ranks at once; garbage collection cannot."""
-    try:
-        yield item
-    finally:
-        item.destroy()
-
-
 def _dense(comm: Any, rows: Floats) -> Any:
     size = (rows.shape[0], PETSc.DETERMINE), (PETSc.DECIDE, rows.shape[1])
-    return _owning(PETSc.Mat().createDense(size, array=np.asfortranarray(rows), comm=comm))
+    return owning(PETSc.Mat().createDense(size, array=np.asfortranarray(rows), comm=comm))

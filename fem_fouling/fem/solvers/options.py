@@ -40,6 +40,11 @@ def options_in_force(prefix: str, defaults: Mapping[str, object], options: str) 
             database[key] = value
 
 
+def are_given(name: str, options: str) -> bool:
+    """Whether the case has any options, or PETSC_OPTIONS has some for the solver of this name."""
+    return bool(options) or any(key.lower().startswith(f"{name}_") for key in PETSc.Options().getAll())
+
+
 def warn_of_unused(keys: Collection[str]) -> None:
     """Call it inside `options_in_force`, once the solver is set up."""
     for key in sorted(keys):

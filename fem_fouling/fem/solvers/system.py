@@ -13,7 +13,7 @@ from fem_fouling.arrays import Floats
 from fem_fouling.fem.mesh.lattice import Lattice
 from fem_fouling.fem.solvers.block import Block
 from fem_fouling.fem.solvers.equation import Equation
-from fem_fouling.fem.solvers.linear import Operator
+from fem_fouling.fem.solvers.matrices import Operator
 from fem_fouling.fem.solvers.options import warn_of_other_prefixes
 from fem_fouling.fem.solvers.products import Products
 
@@ -24,7 +24,9 @@ type BlockSolve = Callable[[Block, Floats], Floats]
 class System:
     """Collective. `blocks` are in the order in which they can be solved. See `Block` for the arguments."""
 
-    def __init__(self, equations: Sequence[Equation], options: str = "", lattice: Lattice | None = None) -> None:
+    def __init__(
+        self, equations: Sequence[Equation], options: str = "", lattice: Lattice | None = None
+    ) -> None:
         self.equations, self._iterative = tuple(equations), lattice is not None
         self.blocks = [Block(group, options, lattice) for group in _groups(equations)]
         warn_of_other_prefixes(options, [block.name for block in self.blocks])

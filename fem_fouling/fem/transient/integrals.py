@@ -13,7 +13,7 @@ from fem_fouling.arrays import Booleans, Floats
 from fem_fouling.fem.mesh.domain import Domain
 from fem_fouling.fem.mesh.shapes import QUADRATURE_DEGREE, SHAPES
 from fem_fouling.fem.physics.forms import Expr, Frame
-from fem_fouling.fem.solvers.linear import Operator
+from fem_fouling.fem.solvers.matrices import Operator
 
 type Integrand = Callable[[Frame, Expr, Expr], Expr]  # of the frame, the temperature and the test function
 

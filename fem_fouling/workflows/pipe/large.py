@@ -36,6 +36,11 @@ class LargeHierarchy(NestedHierarchy):
             return self[0]
         return self.enter_context(pipe_model(factored(self._setup, 1 / RATIO), None, **self._options))
 
+    def prepare(self) -> None:
+        super().prepare()
+        if self._options.get("derivatives", True):
+            _ = self.smallest
+
     def lead_in(self, level: int, parameters: Floats) -> None:
         if self.smallest is not self[0]:
             with suppress(SolveError):

@@ -65,7 +65,7 @@ def test_the_coarse_level_holds_a_quadratic_and_keeps_the_interfaces():
     with pipe_model(setup := setup_of(WAX, SOLID | ITERATIVE), None, derivatives=False) as model:
         from fem_fouling.fem.mesh.lattice import Lattice
         from fem_fouling.fem.solvers.iterative.krylov import finest_level
-        from fem_fouling.fem.solvers.linear import product
+        from fem_fouling.fem.solvers.matrices import product
 
         direct = model._direct
         fine = finest_level([direct.heat.equation], Lattice.of(direct.domain, setup.grid))

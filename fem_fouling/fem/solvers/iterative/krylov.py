@@ -16,7 +16,7 @@ from fem_fouling.fem.mesh.lattice import Lattice
 from fem_fouling.fem.solvers.equation import Equation
 from fem_fouling.fem.solvers.iterative.level import TEMPERATURE, Level
 from fem_fouling.fem.solvers.iterative.multigrid import Multigrid
-from fem_fouling.fem.solvers.linear import Operator, product
+from fem_fouling.fem.solvers.matrices import Operator, product
 from fem_fouling.fem.solvers.options import options_in_force
 
 type Times = Callable[[Floats, bool], Floats]  # the product with an operator, or with its transpose
@@ -41,8 +41,11 @@ class KrylovSolver:
     its age has added would have paid for that. Collective.
     """
 
-    def __init__(self, operator: Operator, equations: Sequence[Equation], name: str, lattice: Lattice) -> None:
+    def __init__(
+        self, operator: Operator, equations: Sequence[Equation], name: str, lattice: Lattice
+    ) -> None:
         self._matrix, self._name = operator.matrix, name
+        self._matrix.setOption(PETSc.Mat.Option.USE_INODES, False)  # whose product takes twice as long
         level = finest_level(equations, lattice)
         self._comm, self._free = level.comm, ~level.fixed
         self._multigrid = Multigrid(level, self._matrix)

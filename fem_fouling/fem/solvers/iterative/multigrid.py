@@ -7,9 +7,10 @@ from petsc4py import PETSc
 
 from fem_fouling.arrays import Floats
 from fem_fouling.fem.solvers.iterative.factors import Factors
+from fem_fouling.fem.solvers.iterative.galerkin import galerkin
 from fem_fouling.fem.solvers.iterative.level import Level
 from fem_fouling.fem.solvers.iterative.schwarz import Schwarz
-from fem_fouling.fem.solvers.linear import product
+from fem_fouling.fem.solvers.matrices import product
 
 _COARSEST = 50_000  # unknowns of a level that is factored whole: a second or two, and half a gigabyte
 _SMOOTHING, _COARSE_SOLVE = PETSc.Log.Event("SheetSolve"), PETSc.Log.Event("CoarsestSolve")
@@ -29,9 +30,7 @@ class Multigrid:
     def factor(self) -> bool:
         """From the matrix as it is now. Returns whether this rank's factorisations succeeded."""
         self._release()  # first, as the product needs much memory for a moment
-        galerkin = self._matrix.ptap(self._interpolation)
-        self._coarse_matrix = galerkin.copy()  # without the product's work space
-        galerkin.destroy()
+        self._coarse_matrix = galerkin(self._matrix, self._interpolation)
         if self._below.size > _COARSEST:
             self._coarse = Multigrid(self._below, self._coarse_matrix)
             sound = self._coarse.factor()

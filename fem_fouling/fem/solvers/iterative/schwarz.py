@@ -17,6 +17,7 @@ from petsc4py import PETSc
 from fem_fouling.arrays import Floats, Integers
 from fem_fouling.fem.solvers.iterative.factors import Factors
 from fem_fouling.fem.solvers.iterative.level import Level
+from fem_fouling.fem.solvers.matrices import index_set, local_copy, owning
 
 
 class Schwarz:
@@ -35,7 +36,7 @@ class Schwarz:
         self._rounds = int(np.bincount(owners[owners >= 0]).max())
         self._factors: list[Factors] = []
 
-        wanted = _index_set(np.concatenate([np.zeros(0), *self._rows]))
+        wanted = index_set(np.concatenate([np.zeros(0, dtype=int), *self._rows]))
         self._spread, self._gathered = (
             matrix.createVecLeft(),
             PETSc.Vec().createSeq(wanted.size, comm=MPI.COMM_SELF),
@@ -47,12 +48,10 @@ class Schwarz:
         """Whether all of this rank's sheets could be factored. One is fetched at a time, to save memory."""
         self.release()
         for turn in range(self._rounds):
-            rows = _index_set(self._rows[turn] if turn < len(self._rows) else np.zeros(0))
-            (sheet,) = self._matrix.createSubMatrices([rows])
-            if rows.size:
-                self._factors.append(Factors(sheet))
-            sheet.destroy()
-            rows.destroy()
+            rows = self._rows[turn] if turn < len(self._rows) else np.zeros(0, dtype=int)
+            with owning(local_copy(self._matrix, rows, rows)) as sheet:
+                if rows.size:
+                    self._factors.append(Factors(sheet))
         return all(factors.sound for factors in self._factors)
 
     def apply(self, residual: Floats, transpose: bool) -> Floats:
@@ -96,7 +95,3 @@ def _owners(sizes: Integers, ranks: int) -> Integers:
         owners[sheet] = loads.argmin()
         loads[owners[sheet]] += sizes[sheet]
     return owners
-
-
-def _index_set(rows: Any) -> Any:
-    return PETSc.IS().createGeneral(rows.astype(PETSc.IntType), comm=MPI.COMM_SELF)
