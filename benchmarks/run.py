@@ -171,8 +171,8 @@ def peer(bench: Bench) -> None:
         )
         job = Job(f"peer {name}", words, None, case / "truth.csv", profile)
         theirs, ours = bench.medians(job, bench.ours(name, "invert", case))
-        bench.target(f"{name}: the peer's loop over our solve", theirs.solve / ours.solve, least=6)
-        bench.target(f"{name}: the same as whole processes", theirs.whole / ours.whole, least=2)
+        bench.target(f"{name}: the peer's loop over our solve", theirs.solve / ours.solve, least=10)
+        bench.target(f"{name}: the same as whole processes", theirs.whole / ours.whole, least=3)
 
 
 def solid(bench: Bench) -> None:

@@ -76,7 +76,7 @@ def bands(case):
     posed = steady_problem(setup, readings)
     with MeshHierarchy(setup, None) as meshes:
         found = estimate(posed, meshes)
-        laplace = found.laplace
+        laplace = found.stated.laplace
         x = chain(Forward(meshes[found.level], laplace.problem), laplace, np.random.default_rng(0))
     every = np.ones(x.shape[1], dtype=bool)
     corners = sharpening(setup.spline, laplace, visibility(posed, laplace)[0])

@@ -5,7 +5,7 @@ import re
 import tomllib
 
 import pytest
-from support import ROOT
+from support import ROOT, run_python
 
 import fem_fouling
 
@@ -65,3 +65,17 @@ def test_the_examples_of_the_python_api_run_as_written(tmp_path, monkeypatch, ca
 def test_the_manual_lists_the_system_packages_that_the_image_installs():
     packages = " ".join((ROOT / "docker" / "system-packages.txt").read_text().split())
     assert f"apt-get install {packages}\n" in (ROOT / "docs" / "install.md").read_text()
+
+
+def test_the_parts_of_numpy_that_the_program_defers_load_when_they_are_used():
+    script = """
+import sys
+from fem_fouling.process import defer_numpy_extras
+defer_numpy_extras()
+import numpy as np, scipy.sparse
+print("numpy.f2py" in sys.modules)
+np.testing.assert_equal(np.ma.masked_invalid([1.0, np.nan]).sum(), 1.0)
+from numpy.ma import MaskedArray
+print(np.ma.MaskedArray is MaskedArray)
+"""
+    assert run_python(script).stdout.split() == ["False", "True"]

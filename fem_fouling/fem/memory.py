@@ -9,6 +9,7 @@ _FACTORS = 155.0  # bytes for each unknown, times those in one cross-section to 
 _JACOBIAN = 3.5e3  # bytes for each unknown
 _SHEETS = 800.0  # bytes for each unknown, times those in one cross-section to the power 1/4
 _SMALL_MODELS = 18e6  # bytes for each plane of nodes of the default mesh
+_COUPLED = 3.6  # times both of those, with flow and heat coupled
 _DENSE = 80.0  # bytes for each entry of J and of the Hessian
 
 
@@ -27,9 +28,7 @@ def footprint(setup: Setup, ranks: int) -> tuple[int, float]:
     matrices = _MATRICES[regime.dimension] * sum(unknowns)
     if setup.iterative:
         sheets = _SHEETS * sum(count * (count / planes) ** (1 / 4) for count in blocks)
-        matrices, factors = (
-            _JACOBIAN * sum(unknowns),
-            sheets + _SMALL_MODELS * planes / setup.case.model.refinement,
-        )
+        factors = sheets + _SMALL_MODELS * planes / setup.case.model.refinement
+        matrices, factors = _JACOBIAN * sum(unknowns), factors * (_COUPLED if regime.coupled else 1)
     dense = _DENSE * setup.size * (setup.size + len(setup.sensors))
     return sum(unknowns), ranks * _PROCESS + matrices + factors + dense

@@ -75,9 +75,8 @@ class Sensitivity:
     def forward(self, direction: Floats, tolerance: float) -> Floats:
         """J v: the sensitivity problem."""
         loads = {equation: load.times(direction) for equation, load in self._loads.items()}
-        return self._explicit @ direction - self._response(
-            loads, partial(Block.solve_linearised, tolerance=tolerance)
-        )
+        solve = partial(Block.solve_linearised, tolerance=tolerance)
+        return np.asarray(self._explicit @ direction - self._response(loads, solve))
 
     def matrix(self, exact: bool) -> Floats:
         """All of J, by block solves: with the present factors, or if it must be exact with fresh ones."""
@@ -90,7 +89,7 @@ class Sensitivity:
             part = slice(batch[0], batch[-1] + 1)
             loads = {equation: load.columns(part) for equation, load in self._loads.items()}
             responses.append(self._response(loads, _with_present_factors))
-        return self._explicit - np.hstack(responses)
+        return np.asarray(self._explicit - np.hstack(responses))
 
     def adjoint(self, weights: Floats, tolerance: float) -> Floats:
         """Jᵀ w: the adjoint problem, with the weights as point sources."""

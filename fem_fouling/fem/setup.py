@@ -57,7 +57,7 @@ class Setup:
                 f'{self.case.source.name}: model.solver = "iterative" cannot be used with {obstacle}. '
                 "Leave model.solver out"
             )
-        if model.solver != "auto" or obstacle or self.regime.coupled:  # which takes ten times the iterations
+        if model.solver != "auto" or obstacle:
             return model.solver == "iterative"
         return (
             model.refinement >= _LEAST_REFINEMENT and sum(self.grid.unknowns(self.regime)) >= _LEAST_UNKNOWNS

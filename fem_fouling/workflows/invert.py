@@ -4,7 +4,7 @@ import time
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import Any
 
 import numpy as np
 
@@ -37,9 +37,6 @@ from fem_fouling.workflows.pipe.solved import model_warnings, solved_fields, wri
 from fem_fouling.workflows.pipe.spans import check_spans
 from fem_fouling.workflows.survey.problem import survey_problem
 from fem_fouling.workflows.survey.shell import ShellHierarchy, shell_setup, uses_shell
-
-if TYPE_CHECKING:
-    from fem_fouling.workflows.line.estimate import LineFindings
 
 
 @command
@@ -143,7 +140,7 @@ def _estimated(
     checkpoint: Checkpoint | None,
     start: Iterate | None,
     progress: Progress,
-) -> "Findings | LineFindings":
+) -> Findings[Any]:
     if isinstance(meshes, LineHierarchy):
         from fem_fouling.workflows.line.estimate import estimate_line
 

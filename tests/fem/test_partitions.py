@@ -13,7 +13,10 @@ import dolfinx, numpy as np
 from pipes import WAX, setup_of
 from fem_fouling.fem import direct
 from fem_fouling.fem.model import PipeModel
+from fem_fouling.fem.solvers import block, shared
 
+shared._MOST_COPIES = 2  # so that a third rank holds no factors
+block.MOST_UNKNOWNS = 3000  # and that the 3-D flow is too large to share
 comm, answers = MPI.COMM_WORLD, {}
 for geometry in ("axisymmetric", "3d"):
     setup = setup_of(WAX, {"model.geometry": geometry, "model.refinement": 0.5}, [np.nan, 0.0125, 0.006, 0.0],
@@ -32,6 +35,7 @@ for geometry in ("axisymmetric", "3d"):
             "outputs": model.predict(parameters).tolist(),
             "gradient": model.adjoint(parameters, np.arange(13.0)).tolist(),
             "jacobian": model.jacobian(parameters)[:, 5].tolist(),
+            "carried": [float(each.values.sum()) for each in model.solution()],
             "loss": model.balance().heat_loss,
             "cells": comm.allgather(len(model._direct.domain.cells)),
             "fluid": comm.allgather(len(model._direct.domain.fluid_cells)),
@@ -56,7 +60,7 @@ def serial():
 @pytest.mark.parametrize("ranks", [2, 3])
 def test_any_partition_gives_the_serial_answer(serial, ranks):
     for name, answer in answers_on(ranks).items():
-        for key in ("outputs", "gradient", "jacobian", "loss"):
+        for key in ("outputs", "gradient", "jacobian", "carried", "loss"):
             scale = np.abs(serial[name][key]).max()
             assert answer[key] == pytest.approx(serial[name][key], abs=1e-7 * scale), (name, key)
         assert sum(answer["cells"]) == serial[name]["cells"][0]

@@ -56,7 +56,9 @@ def test_the_patch_that_a_detection_limit_speaks_of_is_the_stated_gaussian(spans
     spline = Spline(2.0, spans, 12)
     z, theta = np.random.default_rng(0).uniform([0, -3], [2, 3], (2000, 2)).T
     stated = np.exp(-(((z - 1) * 8) ** 2 + np.degrees(theta / 40) ** 2) / 2)
-    assert spline.design(z, theta) @ patches(spline, np.ones(1), np.zeros(1))[0] == pytest.approx(stated, abs=0.02)
+    assert spline.design(z, theta) @ patches(spline, np.ones(1), np.zeros(1))[0] == pytest.approx(
+        stated, abs=0.02
+    )
 
 
 def test_the_spline_is_periodic_and_sums_to_one():

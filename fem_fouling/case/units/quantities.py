@@ -30,7 +30,7 @@ from fem_fouling.case.units.convert import (
 
 type Sign = Literal["positive", "non-negative", "any"]
 
-_PLUS_MINUS = re.compile(r"±|\+/?-")
+PLUS_MINUS = re.compile(r"±|\+/?-")
 _RANGE = re.compile(
     r"(?:from |between )?(.*?\d.*?)(?: (?:to|and|bis) |\.{2,3}|…|~|(?<![eE^]) ?[-–—] ?(?=[\d.]))(.*\d.*)"
 )
@@ -63,7 +63,7 @@ def read_quantity(raw: object, kind: Kind, sign: Sign = "positive") -> float:
     """The SI value of a number or a text from a case. Raises ValueError with the cause and the fix."""
     if isinstance(raw, Mapping) and set(raw) == {"value"}:
         raw = raw["value"]
-    if isinstance(raw, Mapping) or (isinstance(raw, str) and _PLUS_MINUS.search(raw)):
+    if isinstance(raw, Mapping) or (isinstance(raw, str) and PLUS_MINUS.search(raw)):
         raise ValueError("this input takes no uncertainty: give its value alone")
     text = _as_text(raw, kind)
     if _ends(text):
@@ -163,9 +163,9 @@ def value_and_uncertainty(raw: object) -> tuple[object, object | None]:
         if "value" not in raw:
             raise ValueError('has no value: write { value = ..., uncertainty = "10 %" }')
         return raw["value"], raw.get("uncertainty")
-    if not (isinstance(raw, str) and _PLUS_MINUS.search(raw)):
+    if not (isinstance(raw, str) and PLUS_MINUS.search(raw)):
         return raw, None
-    value, spread = (part.strip() for part in _PLUS_MINUS.split(raw, maxsplit=1))
+    value, spread = (part.strip() for part in PLUS_MINUS.split(raw, maxsplit=1))
     value_unit, spread_unit = split_quantity(value)[1], split_quantity(spread)[1]
     if not value_unit and kind_of(spread_unit) != "fraction":  # one unit serves both, as in 80 ± 0.5 °C
         return f"{value} {spread_unit}", spread

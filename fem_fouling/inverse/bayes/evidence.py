@@ -18,8 +18,10 @@ _DIFFERENCE = 1e-6  # of the same, for the derivative of a closed formula
 class _Point:
     logarithms: Floats
     value: float  # the negative logarithm of evidence times hyperprior
-    gradient: Floats
-    information: Floats
+    deviations: Floats  # of the prior, for each term of the basis
+    root: Floats  # of the posterior's covariance, with each term over its deviation
+    mean: Floats  # likewise
+    misfit: float  # at the mean
 
 
 class Evidence:
@@ -40,10 +42,10 @@ class Evidence:
         """
         here = self._at(self._clipped(np.log(start)))
         for _ in range(_MOST_STEPS):
-            at = here.logarithms
-            free = np.where(here.gradient > 0, at > self._lowest, at < self._highest)
+            at, (gradient, information) = here.logarithms, self._derivatives(here)
+            free = np.where(gradient > 0, at > self._lowest, at < self._highest)
             step = np.zeros(len(at))
-            step[free] = -np.linalg.solve(here.information[np.ix_(free, free)], here.gradient[free])
+            step[free] = -np.linalg.solve(information[np.ix_(free, free)], gradient[free])
             step /= max(1.0, np.abs(step).max())
             while np.abs(step).max() > _SETTLED:
                 if (there := self._at(self._clipped(at + step))).value < here.value:
@@ -57,7 +59,7 @@ class Evidence:
     def negative_log(self, hyperparameters: Floats) -> float:
         """Of the evidence with the hyperparameters integrated out about their mode, to a constant."""
         here = self._at(np.log(hyperparameters))
-        return here.value + float(np.linalg.slogdet(here.information)[1]) / 2
+        return here.value + float(np.linalg.slogdet(self._derivatives(here)[1])[1]) / 2
 
     def quadrature(self, mode: Floats) -> tuple[Floats, Floats]:
         """Hyperparameters, one set in each row, and their weights.
@@ -66,10 +68,11 @@ class Evidence:
         weight is corrected by the ratio of the true density to the approximate one.
         """
         here, count = self._at(np.log(mode)), len(mode)
-        axes = np.sqrt(count + 1) * np.linalg.cholesky(np.linalg.inv(here.information)).T
+        information = self._derivatives(here)[1]
+        axes = np.sqrt(count + 1) * np.linalg.cholesky(np.linalg.inv(information)).T
         points = self._clipped(here.logarithms + np.vstack([np.zeros(count), axes, -axes]))
         offsets = points - here.logarithms
-        expected = np.einsum("ij,jk,ik->i", offsets, here.information, offsets) / 2
+        expected = np.einsum("ij,jk,ik->i", offsets, information, offsets) / 2
         actual = np.array([here.value, *(self._at(point).value for point in points[1:])]) - here.value
         weights = np.append(2, np.ones(2 * count)) * np.exp(expected - actual)
         return np.exp(points), weights / weights.sum()
@@ -86,20 +89,22 @@ class Evidence:
         scales = deviations / noise
         root = shrinkage(scales[:, None] * self._gram * scales)
         projected = (scales * self._descent / noise) @ root
-        mean, resolved = root @ projected, 1 - (root**2).sum(axis=1)
+        mean, standard = root @ projected, (logarithms - self._centre) / self._spread
         fit = self._square / noise**2 - projected @ projected  # misfit plus prior, at the mean
-        misfit = max(fit - mean @ mean, 0.0)
+        value = (fit + standard @ standard) / 2 + self._count * logarithms[0] - np.log(root.diagonal()).sum()
+        return _Point(logarithms, float(value), deviations, root, mean, float(max(fit - mean @ mean, 0.0)))
 
+    def _derivatives(self, at: _Point) -> tuple[Floats, Floats]:
+        """The gradient of the value, and the average information."""
+        logarithms, root, mean, misfit = at.logarithms, at.root, at.mean, at.misfit
+        resolved = 1 - np.einsum("ij,ij->i", root, root)
         moved = [self._deviations(logarithms + step) for step in _DIFFERENCE * np.eye(len(logarithms))[1:]]
-        slopes = 2 * np.log(moved / deviations) / _DIFFERENCE  # of each variance's logarithm
+        slopes = 2 * np.log(moved / at.deviations) / _DIFFERENCE  # of each variance's logarithm
         pushes, spread = slopes * mean, (slopes * mean) @ root
         gradient = np.append(self._count - resolved.sum() - misfit, slopes @ (resolved - mean**2) / 2)
         information = np.empty((len(gradient),) * 2)
         information[0, 0] = 2 * max(misfit - np.sum((mean @ root) ** 2), 0.0)
         information[0, 1:] = information[1:, 0] = spread @ (mean @ root)
         information[1:, 1:] = (pushes @ pushes.T - spread @ spread.T) / 2
-
-        standard = (logarithms - self._centre) / self._spread
-        value = (fit + standard @ standard) / 2 + self._count * logarithms[0] - np.log(np.diag(root)).sum()
-        gradient += standard / self._spread
-        return _Point(logarithms, float(value), gradient, information + np.diag(self._spread**-2))
+        gradient += (logarithms - self._centre) / self._spread**2
+        return gradient, information + np.diag(self._spread**-2)

@@ -34,13 +34,9 @@ def shrinkage(gram: Floats) -> Floats:
     """An upper triangular root of (I + gram)⁻¹: the posterior covariance under a unit normal prior."""
     if not len(gram):
         return gram
-    # LAPACK itself: on a small problem SciPy's checks take longer than the factorisation.
-    precision = gram.T.copy(order="F")
+    precision = gram.copy()
     precision.flat[:: len(gram) + 1] += 1
-    factor, failed = linalg.lapack.dpotrf(precision, overwrite_a=True)
-    if failed:
-        raise linalg.LinAlgError("the posterior's precision is not positive definite")
-    return np.asarray(linalg.lapack.dtrtri(factor, overwrite_c=True)[0])
+    return np.asarray(linalg.lapack.dtrtri(_upper_factor(precision), overwrite_c=True)[0])
 
 
 def posterior_root(gram: Floats, prior_root: Floats) -> Floats:
@@ -52,5 +48,13 @@ def joint_root(field_covariance: Floats, deviations: Floats) -> Floats:
     """The lower triangular root of a field's covariance beside that of independent unknowns."""
     count = len(field_covariance)
     root = np.diag(np.append(np.zeros(count), deviations))
-    root[:count, :count] = linalg.cholesky(field_covariance, lower=True, check_finite=False)
+    root[:count, :count] = _upper_factor(field_covariance.copy()).T
     return root
+
+
+def _upper_factor(symmetric: Floats) -> Floats:
+    """Cholesky's, in place. On a small matrix SciPy's checks would take longer than LAPACK does."""
+    factor, failed = linalg.lapack.dpotrf(symmetric.T, overwrite_a=True)
+    if failed:
+        raise linalg.LinAlgError("a covariance or a precision is not positive definite")
+    return np.asarray(factor)

@@ -8,13 +8,13 @@ from typing import Any, Literal
 
 from fem_fouling.case.units.conventions import Units
 from fem_fouling.case.units.convert import UNITS, Kind, kind_of
+from fem_fouling.case.units.quantities import PLUS_MINUS
 from fem_fouling.errors import InputError
 
 type Tables = dict[str, Any]
 type Values = Mapping[str, str]
 type Choice = tuple[str, str]  # a value and its label
 
-_PLUS_MINUS = re.compile(r"±|\+/?-")
 _BARE = re.compile(r"(?:[-−+\d.,/ ]|(?<=\d)[eE]|to)*\d[. ]*")  # a number, a fraction or a range
 _BARE_START = re.compile(f"^{_BARE.pattern}")
 
@@ -156,13 +156,13 @@ def with_unit(text: str, unit: str) -> str:
     """The unit goes after a value that has none. A value and its uncertainty may share one, as in 5 ± 1 m."""
     if not unit:
         return text
-    parts, unit = [part.strip() for part in _PLUS_MINUS.split(text, 1)], unit_in(text) or unit
+    parts, unit = [part.strip() for part in PLUS_MINUS.split(text, 1)], unit_in(text) or unit
     return " ± ".join(f"{part} {unit}" if _BARE.fullmatch(part) else part for part in parts)
 
 
 def unit_in(text: str) -> str:
     """That of the value, or else that of its uncertainty. "80 ± 1 K" does not put the 80 in kelvin."""
-    value, spread = (_BARE_START.sub("", part).strip() for part in [*_PLUS_MINUS.split(text, 1), ""][:2])
+    value, spread = (_BARE_START.sub("", part).strip() for part in [*PLUS_MINUS.split(text, 1), ""][:2])
     return value or ("" if spread in ("%", "K") else spread)
 
 

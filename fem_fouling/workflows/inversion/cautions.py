@@ -47,13 +47,8 @@ def outlier_warnings(pipe: PipeProblem, residual: Floats, used: Booleans) -> lis
     ]
 
 
-def fit_warnings(
-    pipe: PipeProblem, laplace: Laplace, residual: Floats, used: Booleans, noise: float
-) -> list[str]:
-    """About a profile that does explain the readings."""
+def fit_warnings(pipe: PipeProblem, residual: Floats, used: Booleans, noise: float) -> list[str]:
     case, warnings = pipe.setup.case, []
-    if pipe.noise_stated and is_noisier_than_stated(laplace):
-        warnings.append(noisier_warning(laplace.noise_factor))
     if noise > _NOISY * (span := _span(case)):
         warnings.append(
             f"The noise, {degrees_apart(noise)}, is large beside the {degrees_apart(span)} between the fluid "

@@ -7,14 +7,14 @@ import numpy as np
 
 from fem_fouling.arrays import Floats
 from fem_fouling.errors import InputError
-from fem_fouling.inverse.bayes.checks import conflicts
 from fem_fouling.inverse.model import Hierarchy, Model
 from fem_fouling.inverse.multilevel import Method, Search
 from fem_fouling.inverse.optimise.iteration import OUT_OF_ITERATIONS, Iterate, Observer, Outcome
 from fem_fouling.inverse.problem import Problem
 from fem_fouling.results.words import degrees_apart, thickness_text
+from fem_fouling.workflows.inversion.assessment import DenseAssessment
 from fem_fouling.workflows.inversion.checkpoint import Checkpoint
-from fem_fouling.workflows.inversion.findings import Assessment, Findings, findings
+from fem_fouling.workflows.inversion.findings import Findings, findings
 from fem_fouling.workflows.inversion.problem import PipeProblem
 from fem_fouling.workflows.pipe.hierarchy import Progress
 from fem_fouling.workflows.pipe.setup import first_guess
@@ -29,7 +29,7 @@ def estimate(
     progress: Progress = None,
     other_starts: Callable[[Floats], Iterable[Floats]] = lambda _: (),
     smallest: Model | None = None,
-) -> Findings:
+) -> Findings[DenseAssessment]:
     """Find the posterior's mode, sample about it, and judge.
 
     The figures are those of the case as stated, and the verdict is judged with the assumed errors too.
@@ -50,13 +50,13 @@ def estimate(
     else:
         outcome = search.mode(problem, iterate, observe)
 
-    stated = cautious = Assessment.of(pipe, outcome, published)
+    stated = cautious = DenseAssessment.of(pipe, outcome, published)
     if pipe.assumed_errors and outcome.reason != OUT_OF_ITERATIONS:
         cautious = stated.with_errors(pipe.assumed_errors)
-        differs = conflicts(stated.laplace) or not outcome.finished or stated.verdict != cautious.verdict
-        if differs and not (conflicts(stated.laplace) and conflicts(cautious.laplace)):
+        differs = stated.conflicts or not outcome.finished or stated.verdict != cautious.verdict
+        if differs and not (stated.conflicts and cautious.conflicts):
             outcome = search.mode(cautious.laplace.problem, _extended(outcome, cautious), lambda _: None)
-            stated = cautious = Assessment.of(pipe, outcome, published)
+            stated = cautious = DenseAssessment.of(pipe, outcome, published)
     return findings(stated, cautious, hierarchy.error_share)
 
 
@@ -76,7 +76,7 @@ def observer(problem: Problem, checkpoint: Checkpoint | None, progress: Progress
     return observe
 
 
-def _extended(outcome: Outcome, cautious: Assessment) -> Iterate:
+def _extended(outcome: Outcome, cautious: DenseAssessment) -> Iterate:
     x = np.pad(outcome.iterate.x, (0, cautious.laplace.problem.size - len(outcome.iterate.x)))
     return replace(outcome.iterate, x=x, correction=None)
 

@@ -1,30 +1,22 @@
 """From the end of a search to what it says: the profile and its band, the verdict, and the warnings."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import Self, TypedDict
+from dataclasses import dataclass
+from typing import Protocol, TypedDict
 
 import numpy as np
 
 from fem_fouling.arrays import Booleans, Floats
 from fem_fouling.case.pipe.profile import Profile
-from fem_fouling.inverse.bayes.budget import variance_shares
-from fem_fouling.inverse.bayes.checks import SIGNIFICANCE, conflicts
-from fem_fouling.inverse.bayes.laplace import Laplace
-from fem_fouling.inverse.bayes.priors import Block
-from fem_fouling.inverse.bayes.sampling import sample
-from fem_fouling.inverse.optimise.iteration import OUT_OF_ITERATIONS, Outcome
-from fem_fouling.readings.inversions import NOISE_SOURCE, RESOLUTION_SOURCE
+from fem_fouling.inverse.optimise.iteration import Iterate
+from fem_fouling.inverse.problem import Problem
 from fem_fouling.results.base import Interval, Verdict
 from fem_fouling.results.pipe.invert import Iteration
 from fem_fouling.results.words import degrees_apart
 from fem_fouling.workflows.inversion import advice, cautions
-from fem_fouling.workflows.inversion.corners import sharpening
 from fem_fouling.workflows.inversion.problem import BIAS, ORDINARY_ERROR, PipeProblem
-from fem_fouling.workflows.inversion.ranges import Z95, Ranges, visibility
-from fem_fouling.workflows.inversion.verdict import Judgement, judge
-from fem_fouling.workflows.pipe.spans import span_shortfall
+from fem_fouling.workflows.inversion.ranges import Z95, Band
+from fem_fouling.workflows.inversion.verdict import Judgement
 
 _CLOSURES = {
     "closure.inner_film": "the inner film, by the flow model",
@@ -65,129 +57,90 @@ class EstimateFields(TypedDict):
 
 
 @dataclass(frozen=True, eq=False)
-class Findings:
+class Figures:
+    """What one posterior gives, before any doubt of the fit widens it."""
+
+    problem: Problem
+    iterate: Iterate
+    reason: str  # why the search ended
+    parameters: Floats  # of the model, at its last solve
+    predicted: Floats
+    used: Booleans
+    outliers: Booleans
+    noise_factor: float
+    noisier: bool  # whether that factor is clearly above one
+    band: Band
+    peak: Interval
+    mean: Interval
+    inputs: dict[str, Interval]
+    seen: Booleans
+    scope: Booleans | None
+
+
+class Assessment(Protocol):
+    """One posterior about the end of a search: a dense one, or a long line's."""
+
+    @property
+    def pipe(self) -> PipeProblem: ...
+
+    @property
+    def failure(self) -> advice.Failure | None: ...
+
+    @property
+    def judgement(self) -> Judgement: ...
+
+    @property
+    def shares(self) -> Mapping[str, float]:
+        """Of the thickness's variance, the largest first."""
+
+    def figures(self) -> Figures: ...
+
+    def scope_sentences(self, judgement: Judgement) -> list[str]:
+        """What that verdict does not cover."""
+
+    def warnings(self, noise: float) -> list[str]:
+        """About a profile that does explain the readings."""
+
+
+@dataclass(frozen=True, eq=False)
+class Findings[A: Assessment]:
     profile: Profile
     fields: EstimateFields
     warnings: list[str]
     level: int  # of the mesh that the answer is on
     parameters: Floats  # of the model, at its last solve there
-    laplace: Laplace
+    stated: A
 
 
-@dataclass(frozen=True, eq=False)
-class Assessment:
-    """One posterior about the end of a search."""
-
-    pipe: PipeProblem
-    outcome: Outcome
-    shown: Outcome  # the same, or that of `classic`
-    laplace: Laplace
-    quadrature: tuple[Floats, Floats]
-    sharpening: Floats
-    seen: Booleans
-
-    @classmethod
-    def of(cls, pipe: PipeProblem, outcome: Outcome, published: Outcome | None) -> Self:
-        laplace = outcome.laplace
-        coefficients_seen, seen = visibility(pipe, laplace)
-        seen = seen if pipe.scope is None else seen & pipe.scope
-        quadrature = laplace.evidence.quadrature(laplace.hyperparameters)
-        corners = sharpening(pipe.setup.spline, laplace, coefficients_seen)
-        return cls(pipe, outcome, published or outcome, laplace, quadrature, corners, seen)
-
-    def with_errors(self, blocks: tuple[Block, ...]) -> Self:
-        return replace(self, laplace=self.laplace.with_problem(self.laplace.problem.with_errors(*blocks)))
-
-    @property
-    def coefficients(self) -> Floats:
-        return self.shown.laplace.problem.true_coefficients(self.shown.iterate.x)
-
-    @property
-    def residual(self) -> Floats:
-        problem = self.laplace.problem
-        return (problem.values - self.shown.predicted)[: problem.readings]
-
-    @property
-    def used(self) -> Booleans:
-        return self.laplace.inliers[: self.laplace.problem.readings] >= SIGNIFICANCE
-
-    @cached_property
-    def ranges(self) -> Ranges:
-        samples = sample(self.laplace, *self.quadrature, self.outcome.iterate.modes)
-        return Ranges(self.pipe, self.laplace, samples, self.sharpening)
-
-    @cached_property
-    def judgement(self) -> Judgement:
-        return judge(self.pipe, self.laplace, self.ranges, self.coefficients)
-
-    @property
-    def verdict(self) -> Verdict:
-        return self.judgement.verdict
-
-    @cached_property
-    def shares(self) -> dict[str, float]:
-        """Of the thickness's variance, the largest first."""
-        noise, resolution, blocks = variance_shares(self.laplace, self.pipe.scope)
-        shares = {NOISE_SOURCE: noise, RESOLUTION_SOURCE: resolution, **blocks}
-        return dict(sorted(shares.items(), key=lambda share: -share[1]))
-
-    def failure(self) -> advice.Failure | None:
-        if OUT_OF_ITERATIONS in (self.outcome.reason, self.shown.reason):
-            return advice.Failure(
-                OUT_OF_ITERATIONS, "Raise inversion.max_iterations, and run again with --resume."
-            )
-        found, laplace = conflicts(self.laplace), self.laplace
-        blocked = (self.pipe.grid.design @ self.coefficients).max() > 0.99 * laplace.problem.field.largest
-        missed = cautions.is_model_error(self.pipe, self.residual, self.used)
-        found = replace(found, bounds=found.bounds or blocked, noise=found.noise or missed)
-        # Along one row of sensors, a patch between the spans passes for several outliers.
-        lost = self.pipe.setup.spline.around == 1 and np.count_nonzero(~self.used) > 1
-        if (found or lost) and (shortfall := span_shortfall(self.pipe.setup)):
-            return advice.Failure(f"the profile cannot follow the readings: {shortfall[0]}", shortfall[1])
-        if found:
-            return advice.unexplained(self.pipe, laplace, found)
-        if not self.outcome.finished:
-            step = "Run again with another fouling.initial_thickness, or a higher model.refinement."
-            return advice.Failure("the fit stalled before it converged", step)
-        return None
-
-
-def findings(stated: Assessment, cautious: Assessment, error_share: float) -> Findings:
+def findings[A: Assessment](stated: A, cautious: A, error_share: float) -> Findings[A]:
     """The figures are those of `stated`, and the verdict is that of `cautious`."""
-    pipe, laplace, shown, failure = stated.pipe, stated.laplace, stated.shown, stated.failure()
-    failure = failure and (cautious.failure() or failure)
-    case, grid, problem, count = pipe.setup.case, pipe.grid, laplace.problem, laplace.problem.readings
-    used, residual = stated.used, stated.residual
-    noise = float(np.sqrt(np.mean(problem.noise[:count] ** 2)))
-    if not pipe.noise_stated or (not failure and cautions.is_noisier_than_stated(laplace)):
-        noise *= laplace.noise_factor
+    pipe, figures, judgement = stated.pipe, stated.figures(), cautious.judgement
+    failure = stated.failure and (cautious.failure or stated.failure)
+    case, grid, problem, iterate = pipe.setup.case, pipe.grid, figures.problem, figures.iterate
+    count, noisier = problem.readings, pipe.noise_stated and figures.noisier and not failure
+    residual, noise = problem.values[:count] - figures.predicted, _root_mean_square(problem.noise[:count])
+    if noisier or not pipe.noise_stated:
+        noise *= figures.noise_factor
 
-    band, mean = stated.ranges.band(stated.coefficients), stated.ranges.mean(stated.coefficients)
-    peak, judgement, unseen = (
-        stated.judgement.peak,
-        cautious.judgement,
-        grid.mean(np.where(stated.seen, 0.0, 1.0)),
-    )
+    band, peak, mean = figures.band, figures.peak, figures.mean
     if failure or not stated.judgement.detection.found:
         top = problem.field.largest if failure else 0.0
         band = band.widened(0.0, top)
         peak, mean = (Interval(each.value, 0.0, max(each.upper, top)) for each in (peak, mean))
 
-    warnings = cautions.outlier_warnings(pipe, residual, used)
+    warnings = cautions.outlier_warnings(pipe, residual, ~figures.outliers)
     if failure:
         reason, step = f"There is no answer to trust: {failure.reason}.", failure.next_step
         warnings.insert(0, f"Do not use this profile: {failure.reason}.")
     else:
         reason, step = _reason(stated, cautious), advice.next_step(pipe, judgement, cautious.shares)
-        warnings += cautions.fit_warnings(pipe, laplace, residual, used, noise)
-        warnings += cautions.unseen_warnings(unseen if pipe.scope is None else 0.0)
-        warnings += cautions.mode_warnings(pipe, laplace, stated.outcome.iterate.modes)
-    difference, labels, limit = shown.iterate.mesh_difference, pipe.places.labels, judgement.detection.limit
+        warnings += [cautions.noisier_warning(figures.noise_factor)] * noisier + stated.warnings(noise)
+    difference, labels, limit = iterate.mesh_difference, pipe.places.labels, judgement.detection.limit
     fields = EstimateFields(
         converged=not failure,
-        stop_reason=failure.reason if failure else shown.reason,
-        iterations=shown.iterate.number,
-        residual_rms_K=float(np.sqrt(np.mean(residual[used] ** 2))),
+        stop_reason=failure.reason if failure else figures.reason,
+        iterations=iterate.number,
+        residual_rms_K=_root_mean_square(residual[figures.used]),
         noise_K=noise,
         noise_estimated=not pipe.noise_stated,
         max_thickness_m=peak.value,
@@ -200,40 +153,40 @@ def findings(stated: Assessment, cautious: Assessment, error_share: float) -> Fi
         verdict="undetermined" if failure else judgement.verdict,
         verdict_reason=reason,
         next_step=step,
-        parameters=estimated_inputs(pipe, laplace.mode[problem.z], laplace.gaussian.root[problem.z]),
-        error_budget=named_budget(stated.shares),
-        set_aside=tuple(dict.fromkeys(labels[i] for i in np.flatnonzero(~used))),
-        unseen_fraction=unseen,
+        parameters=figures.inputs,
+        error_budget={_CLOSURES.get(name, name): share for name, share in stated.shares.items()},
+        set_aside=tuple(dict.fromkeys(labels[i] for i in np.flatnonzero(figures.outliers))),
+        unseen_fraction=grid.mean(np.where(figures.seen, 0.0, 1.0)),
         mesh_error_K=None if difference is None else error_share * float(np.abs(difference[:count]).max()),
         history=tuple(
             Iteration(index, entry.residual, entry.peak, "fine" if entry.level else "coarse")
-            for index, entry in enumerate(shown.iterate.history)
+            for index, entry in enumerate(iterate.history)
         ),
-        predicted=shown.predicted[:count],
-        used=used,
-        seen=grid.shaped(stated.seen),
-        scope=None if pipe.scope is None else grid.shaped(pipe.scope),
+        predicted=figures.predicted,
+        used=figures.used,
+        seen=grid.shaped(figures.seen),
+        scope=None if figures.scope is None else grid.shaped(figures.scope),
     )
     profile = Profile(grid.z, grid.theta, *map(grid.shaped, (band.thickness, band.lower, band.upper)))
-    solved = laplace.x if shown is stated.outcome else shown.iterate.x
-    return Findings(
-        profile, fields, warnings, shown.iterate.level, shown.laplace.problem.parameters(solved), laplace
-    )
+    return Findings(profile, fields, warnings, iterate.level, figures.parameters, stated)
+
+
+def _root_mean_square(values: Floats) -> float:
+    return float(np.sqrt(np.mean(values**2)))
 
 
 def _reason(stated: Assessment, cautious: Assessment) -> str:
     """The verdict's reason, with what it covers, what it assumes, and what leaves it in doubt."""
     pipe, judgement = stated.pipe, cautious.judgement
-    sentences = [judgement.reason, pipe.scope_sentence]
     if pipe.setup.case.inversion.unknown == "insulation":
         return judgement.reason
-    sentences.append(assumption_sentence(pipe, stated is cautious))
+    sentences = [judgement.reason, *stated.scope_sentences(judgement), _assumption(pipe, stated is cautious)]
     if not judgement.settled:
         sentences.append(advice.main_causes(cautious.shares))
     return " ".join(filter(None, sentences))
 
 
-def assumption_sentence(pipe: PipeProblem, in_ranges: bool) -> str:
+def _assumption(pipe: PipeProblem, in_ranges: bool) -> str:
     """On the errors that the case does not state; empty if there are none."""
     if not pipe.assumed_errors:
         return ""
@@ -244,10 +197,6 @@ def assumption_sentence(pipe: PipeProblem, in_ranges: bool) -> str:
         f"The verdict {'and the ranges allow' if in_ranges else 'allows'} for an error "
         f"of {degrees_apart(ORDINARY_ERROR)} in {' and in '.join(names)}, as the case states none."
     )
-
-
-def named_budget(shares: Mapping[str, float]) -> dict[str, float]:
-    return {_CLOSURES.get(name, name): share for name, share in shares.items()}
 
 
 def estimated_inputs(pipe: PipeProblem, mode: Floats, root: Floats) -> dict[str, Interval]:

@@ -19,6 +19,7 @@ _DRAWS_AT_ONCE, _POINTS_AT_ONCE = 10, 500
 # How far a cubic spline through the readings falls short of a corner in mid-span, and how far it overshoots
 # a step, each over the second difference of its coefficients there.
 _CORNER, _STEP = 2 - 3**0.5, 0.12
+_SURE_PLACES = 8  # one in each stretch of the line, which hold the peak up where a shared error sinks the top
 _ALIKE = 4.0  # standard deviations below the highest crest, within which another may be as high
 
 
@@ -50,7 +51,8 @@ class LineRanges:
         weights = (np.vstack([self._weights, self._own]) * self._scales).astype(np.float32)
         parts = (terms[i : i + _POINTS_AT_ONCE] @ weights for i in range(0, len(terms), _POINTS_AT_ONCE))
         lower, upper = np.hstack([self._ends(part) for part in parts])
-        return Band(self.thickness, self._thinned(self.thickness, lower), np.maximum(self.thickness, upper))
+        thickness = self.thickness
+        return Band(thickness, self._thinned(thickness, lower), upper).widened(thickness, thickness)
 
     def peak(self) -> Interval:
         return self._interval(self._greatest, self._peaks)
@@ -59,11 +61,11 @@ class LineRanges:
         row = self._grid.areas @ self._grid.design
         own = np.sqrt(row @ self._posterior.smoother.spread.solve(row)) * self._own
         samples = (row @ self._terms @ self._weights + own) * self._scales
-        return self._interval(self._grid.mean(self.thickness), samples)
+        value = self._grid.mean(self.thickness)
+        return self._interval(value, self._thinned(value, samples))
 
     def probability_over(self, limit: float) -> float:
-        thinner = self._thinned(self._greatest, self._peaks)
-        return float(np.mean(np.where(self._peaks < self._greatest, thinner, self._peaks) > limit))
+        return float(np.mean(self._peaks > limit))
 
     def shares(self) -> dict[str, float]:
         """Of the thickness's variance where it is seen, the largest first."""
@@ -103,23 +105,34 @@ class LineRanges:
         crests = (edged[1:-1] > edged[:-2]) & (edged[1:-1] >= edged[2:])
         alike = int(np.sum(crests & (terms[:, 0] > terms[top, 0] - _ALIKE * deviations[top])))
         excess = NormalDist().inv_cdf(1 - 0.5 / max(alike, 1))
-        shared = np.linalg.norm(terms[:, 2:] * self._weights[2:].std(axis=1), axis=1)
-        rows = [top, np.argmax(terms[:, 0] - Z95 * np.hypot(shared, deviations))]  # and the surest
-        peaks = np.max(terms[rows] @ self._weights + np.outer(deviations[rows], self._own - excess), axis=0)
+        shared, estimate = (
+            np.linalg.norm(terms[:, 2:] * self._weights[2:].std(axis=1), axis=1),
+            self.thickness[seen],
+        )
+        least = (terms[:, 0] - Z95 * np.hypot(shared, deviations)) * np.median(self._scales)
+        least, parts = self._thinned(estimate, least), np.array_split(np.arange(len(least)), _SURE_PLACES)
+        rows = np.array([top, *(part[least[part].argmax()] for part in parts)])
+        linear = terms[rows] @ self._weights + np.outer(deviations[rows], self._own - excess)
+        peaks = self._thinned(estimate[rows, None], linear * self._scales).max(axis=0)
         for chosen in np.flatnonzero(self._weights[1] > 0).reshape(-1, 2 * _DRAWS_AT_ONCE):
             draws = self._posterior.smoother.spread.draws(random, _DRAWS_AT_ONCE)
             samples = self._terms @ self._weights[:, chosen] + np.hstack([draws, -draws])
-            peaks[chosen] = (design @ samples).max(axis=0)
-        return np.asarray(peaks * self._scales)
+            samples = design @ samples
+            # Where the estimate is thick a fall counts for more, so a surer place may be the higher.
+            places = np.vstack([samples.argmax(axis=0), np.tile(rows[1:, None], len(chosen))])
+            linear = np.take_along_axis(samples, places, axis=0) * self._scales[chosen]
+            peaks[chosen] = self._thinned(estimate[places], linear).max(axis=0)
+        return np.asarray(peaks)
 
     def _interval(self, value: float, samples: Floats) -> Interval:
         lower, upper = self._ends(samples[None])[:, 0]
-        return Interval(value, float(self._thinned(value, lower)), max(value, float(upper)))
+        return Interval(value, min(value, float(lower)), max(value, float(upper)))
 
     def _thinned(self, estimate: Floats | float, linear: Floats) -> Floats:
-        """The thickness for a linear fall from the estimate. It is the resistance that falls linearly."""
+        """The thickness for a linearised one. Below the estimate it is the resistance that falls linearly."""
         bore = self._radius - estimate
-        return np.asarray(np.maximum(estimate - bore * np.expm1(np.maximum(estimate - linear, 0) / bore), 0))
+        thinner = estimate - bore * np.expm1(np.maximum(estimate - linear, 0) / bore)
+        return np.where(linear < estimate, np.maximum(thinner, 0), linear)
 
     def _ends(self, samples: Floats) -> Floats:
         """The lower and the upper end for each row of sampled values."""

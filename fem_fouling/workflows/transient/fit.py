@@ -12,6 +12,7 @@ from fem_fouling.inverse.bayes.checks import UNLIKELY
 from fem_fouling.inverse.optimise.iteration import OUT_OF_ITERATIONS
 from fem_fouling.readings.transient.series import span_of
 from fem_fouling.results.words import degrees_apart, percent, quantity
+from fem_fouling.workflows.inversion.assessment import DenseAssessment
 from fem_fouling.workflows.inversion.checkpoint import Checkpoint
 from fem_fouling.workflows.inversion.estimate import estimate, resumed
 from fem_fouling.workflows.inversion.findings import Findings
@@ -39,7 +40,7 @@ class Fit:
     experiment: Experiment
     setup: TransientSetup
     meshes: TransientHierarchy
-    found: Findings
+    found: Findings[DenseAssessment]
     seconds: float  # from the finished meshes to the answer
     warnings: tuple[str, ...] = ()
 
@@ -53,7 +54,7 @@ class Fit:
         """The smooth errors that the fit has taken up [K rms], unseen in the residual; inf if it failed."""
         if not self.found.fields["converged"]:
             return np.inf
-        problem, x = self.found.laplace.problem, self.found.laplace.mode
+        problem, x = self.found.stated.laplace.problem, self.found.stated.laplace.mode
         smooth = np.zeros(problem.size)
         for name in (DISCREPANCY, WANDER):
             smooth[problem.rows[name]] = x[problem.rows[name]]
@@ -128,7 +129,7 @@ def _remedies(failed: Fit) -> Iterator[tuple[Experiment, str]]:
 
 def _odd_sensor(fit: Fit) -> int | None:
     """The one whose gain and response time lie farthest from the others', if that is unlikely by chance."""
-    laplace, count = fit.found.laplace, len(fit.setup.sensors)
+    laplace, count = fit.found.stated.laplace, len(fit.setup.sensors)
     blocks = (laplace.problem.rows.get(INSTRUMENTS[name]) for name in ("gain", "response_time"))
     own = np.array([laplace.mode[rows][:count] for rows in blocks if rows])
     if count < _FEWEST_SENSORS or not len(own):

@@ -5,7 +5,7 @@ import json
 import numpy as np
 import pytest
 from pipes import SCALE, W3D, WAX, error, setup_of, write_table
-from support import ROOT, run_python
+from support import REFERENCE, ROOT, run_python
 
 import fem_fouling
 from fem_fouling.errors import InputError, SolveError
@@ -53,6 +53,22 @@ def test_outputs_and_derivatives_are_those_of_the_direct_solver():
         assert found == pytest.approx(expected, abs=1e-8 * np.abs(expected).max())
 
 
+def test_a_buoyant_oil_takes_few_iterations_for_the_direct_solvers_answer():
+    keys, found = {"model.geometry": "3d", "model.refinement": 0.5}, []
+    for solver in ({}, ITERATIVE):
+        setup = setup_of(REFERENCE / "oil-horizontal" / "case.toml", keys | solver)
+        parameters = np.where(np.arange(setup.size) < setup.spline.size, 1e-3, 0.0)
+        with pipe_model(setup, None) as model:
+            if found:
+                model.start_from(found[0][2])
+            readings, before = model.predict(parameters), model.krylov_iterations()
+            found.append((readings, model.adjoint(parameters, np.arange(12.0)), model.solution()))
+            iterations = model.krylov_iterations() - before
+    assert found[1][0] == pytest.approx(found[0][0], abs=1e-3)
+    assert found[1][1] == pytest.approx(found[0][1], abs=2e-3 * np.abs(found[0][1]).max())
+    assert 0 < iterations <= 16  # for four digits
+
+
 def test_the_ranks_change_neither_the_answer_nor_the_iterations():
     runs = [run_python(SCRIPT, ranks=ranks, env={"PYTHONPATH": ROOT / "tests"}) for ranks in (1, 3)]
     assert [run.returncode for run in runs] == [0, 0], runs[0].stderr + runs[1].stderr
@@ -91,6 +107,7 @@ def test_a_solve_that_does_not_converge_says_so(monkeypatch):
     [
         ({"model.refinement": 1}, False),
         ({}, True),
+        ({"fluid.expansion": 2e-4, "pipe.orientation": "horizontal"}, True),
         ({"model.solver": "direct"}, False),
         ({"inversion.method": "gauss-newton"}, False),
         ({"model.petsc_options": "-flow_pc_type lu"}, False),

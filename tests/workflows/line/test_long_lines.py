@@ -220,3 +220,10 @@ def test_an_outer_film_that_is_far_off_is_not_taken_for_a_thick_deposit(tmp_path
     result = fem_fouling.invert(case, overrides=GAUGED | stated)
     assert holds(result.max_thickness, even) and not result.set_aside
     assert result.probability_over_limit < 0.975
+
+
+def test_a_doubtful_film_does_not_hide_what_is_sure_near_the_inlet(tmp_path):
+    case = case_of(tmp_path, lambda z: 4e-3 + 0 * z, length=250, step=1.0, flow=0.25, film=32)
+    stated = {"fluid.mass_flow": 0.25, "outside.film_coefficient": {"value": 25, "uncertainty": "15 %"}}
+    result = fem_fouling.invert(case, overrides=stated)
+    assert result.verdict == "over_limit" and 2e-3 < result.max_thickness.lower < 4e-3

@@ -24,7 +24,7 @@ type Times = Callable[[Floats, bool], Floats]  # the product with an operator, o
 _ROUGH = 0.03  # of the residual: a step of Newton's method with a kept Jacobian gains no more
 _RESIDUAL_PER_ERROR = 0.1  # relative, both; measured against the direct solver
 _ROUNDING = 1e-11  # the least reduction that is asked for
-_MOST_PER_DIGIT, _RESTART = 100, 200  # iterations; a digit takes 2 to 4, and in a buoyant oil up to 35
+_MOST_PER_DIGIT, _RESTART = 100, 200  # iterations; a digit takes 2 to 4
 _SETUP_ITERATIONS = 40  # that cost as much as building the preconditioner
 
 
@@ -48,8 +48,9 @@ class KrylovSolver:
         self._matrix.setOption(PETSc.Mat.Option.USE_INODES, False)  # whose product takes twice as long
         level = finest_level(equations, lattice)
         self._comm, self._free = level.comm, ~level.fixed
-        self._multigrid = Multigrid(level, self._matrix)
-        self._scale = np.zeros(0)  # of each row, so that no kind of equation outweighs the others
+        self._multigrid = Multigrid(level, self._matrix, coupled=len(equations) > 1)
+        self._equations = equations
+        self._scales: dict[bool, Floats] = {}  # of each row, or if transposed of each column
         self._task: _Task
         self._last_adjoint: Floats | None = None
         self._built = self._stale = False
@@ -95,6 +96,11 @@ class KrylovSolver:
     def preconditioned(self, residual: Floats) -> Floats:
         return self._multigrid.solve(residual / self._scale, self._task.transpose)
 
+    @property
+    def _scale(self) -> Floats:
+        """So that no kind of equation outweighs the others."""
+        return self._scales[self._task.transpose]
+
     def _solve(self, task: _Task, values: Floats, guess: Floats | None = None) -> Floats:
         self._task = task
         if not self._built or (self._stale and self._wasted > _SETUP_ITERATIONS):
@@ -117,7 +123,8 @@ class KrylovSolver:
             raise SolveError(
                 f"the {self._name} equations could not be factored: they are singular, or memory ran out"
             )
-        self._scale = _row_scale(self._matrix)
+        rows = _row_scale(self._matrix)
+        self._scales = {False: rows, True: _by_unknowns(rows, self._equations)}
         self._built, self._stale, self._usual, self._wasted = True, False, 0.0, 0.0
 
     def _iterate(self, values: Floats, guess: Floats | None) -> Floats | None:
@@ -189,3 +196,18 @@ def _row_scale(matrix: Any) -> Floats:
     finally:
         for item in (jacobi, source, target):
             item.destroy()
+
+
+def _by_unknowns(scale: Floats, equations: Sequence[Equation]) -> Floats:
+    """With each equation's part brought to the usual size of its unknowns, as a geometric mean.
+
+    An adjoint's residual errs the gradient by its product with a change of the unknowns. Without this, the
+    flow's residual outweighs the heat's by hundreds, and two more digits are solved for nothing.
+    """
+    parts = np.split(scale, np.cumsum([len(equation.fixed) for equation in equations])[:-1])
+    balanced = []
+    for equation, part in zip(equations, parts, strict=True):
+        counted, total = equation.weights > 0, equation.domain.total
+        logarithms = np.log(part[counted] * np.sqrt(equation.weights[counted]))
+        balanced.append(part * np.exp(-total(logarithms.sum()) / total(counted.sum())))
+    return np.concatenate(balanced)

@@ -2,14 +2,13 @@
 
 from typing import Any
 
-import numpy as np
 from petsc4py import PETSc
 
 from fem_fouling.arrays import Floats
 from fem_fouling.fem.solvers.iterative.factors import Factors
 from fem_fouling.fem.solvers.iterative.galerkin import galerkin
 from fem_fouling.fem.solvers.iterative.level import Level
-from fem_fouling.fem.solvers.iterative.schwarz import Schwarz
+from fem_fouling.fem.solvers.iterative.schwarz import smoothers
 from fem_fouling.fem.solvers.matrices import product
 
 _COARSEST = 50_000  # unknowns of a level that is factored whole: a second or two, and half a gigabyte
@@ -20,10 +19,10 @@ _SHEET_SETUP, _COARSE_SETUP = PETSc.Log.Event("SheetFactor"), PETSc.Log.Event("C
 class Multigrid:
     """An approximate inverse of the matrix on the level's free unknowns. Collective."""
 
-    def __init__(self, level: Level, matrix: Any) -> None:
-        self._matrix = matrix
+    def __init__(self, level: Level, matrix: Any, coupled: bool) -> None:
+        self._matrix, self._coupled = matrix, coupled
         self._below, self._interpolation = level.coarsened()
-        self._smoother = Schwarz(level, matrix)
+        self._smoothers = smoothers(level, matrix, coupled)
         self._coarse: Multigrid | Factors | None = None
         self._coarse_matrix: Any = None
 
@@ -32,14 +31,15 @@ class Multigrid:
         self._release()  # first, as the product needs much memory for a moment
         self._coarse_matrix = galerkin(self._matrix, self._interpolation)
         if self._below.size > _COARSEST:
-            self._coarse = Multigrid(self._below, self._coarse_matrix)
+            self._coarse = Multigrid(self._below, self._coarse_matrix, self._coupled)
             sound = self._coarse.factor()
         else:
             with _COARSE_SETUP:
                 self._coarse = Factors(self._coarse_matrix, solid=True)
             self._coarse_matrix, sound = self._coarse_matrix.destroy(), self._coarse.sound
         with _SHEET_SETUP:
-            return self._smoother.factor() and sound
+            factored = [smoother.factor() for smoother in self._smoothers]  # all, as each is collective
+        return sound and all(factored)
 
     def solve(self, residual: Floats, transpose: bool) -> Floats:
         """One cycle, for the matrix or for its transpose."""
@@ -51,17 +51,21 @@ class Multigrid:
         else:
             coarse = self._coarse.solve(coarse, transpose)
         found = product(self._interpolation, coarse)
-        left = residual - product(self._matrix, found, transpose)
-        with _SMOOTHING:
-            return np.asarray(found + self._smoother.apply(left, transpose))
+        for smoother in self._smoothers:
+            left = residual - product(self._matrix, found, transpose)
+            with _SMOOTHING:
+                found += smoother.apply(left, transpose)
+        return found
 
     def close(self) -> None:
         self._release()
-        self._smoother.close()
+        for smoother in self._smoothers:
+            smoother.close()
         self._interpolation.destroy()
 
     def _release(self) -> None:
-        self._smoother.release()
+        for smoother in self._smoothers:
+            smoother.release()
         if self._coarse:
             self._coarse.close()
         if self._coarse_matrix:

@@ -1,4 +1,4 @@
-"""The smoother: additive Schwarz on thin sheets that run the whole length of the pipe, each solved exactly.
+"""The smoother: Schwarz's method on thin sheets that run the whole length of the pipe, each solved exactly.
 
 A sheet holds one line of the cross-section's vertices and the line of nodes on either side: along a ray in
 the rings, and along a row in the central block. So it has all that is stiff: the advection along the pipe,
@@ -23,9 +23,8 @@ from fem_fouling.fem.solvers.matrices import index_set, local_copy, owning
 class Schwarz:
     """Each sheet is factored by one rank. Where sheets overlap, their solutions are averaged. Collective."""
 
-    def __init__(self, level: Level, matrix: Any) -> None:
+    def __init__(self, level: Level, matrix: Any, sheets: list[Integers]) -> None:
         self._matrix, comm = matrix, level.comm
-        sheets = _sheets(level)
         self._share = 1 / np.maximum(np.bincount(np.concatenate(sheets), minlength=len(level.fixed)), 1)
         sizes = comm.allreduce(np.array([len(sheet) for sheet in sheets]))
         owners, first = _owners(sizes, comm.size), matrix.getOwnershipRange()[0]
@@ -76,16 +75,36 @@ class Schwarz:
             item.destroy()
 
 
-def _sheets(level: Level) -> list[Integers]:
-    """This rank's free unknowns in each sheet. The rays' sheets and the block's share one ring of nodes."""
+def smoothers(level: Level, matrix: Any, coupled: bool) -> list[Schwarz]:
+    """To be applied in turn: thin sheets all at once, or for flow and heat coupled, thick ones by colours.
+
+    The coupled flow penalises the divergence hard, so a correction must be free of it. The smallest such
+    field is three cells wide, and an average of overlapping ones is not one. So each sheet holds two lines of
+    vertices, and those of one colour do not touch. That takes four times the memory.
+    """
+    rays, rows = _sheets(level, 2 if coupled else 1)
+    if not coupled:
+        return [Schwarz(level, matrix, rays + rows)]
+    colours = [rays[i::4] for i in range(4)] + [rows[i::3] for i in range(min(3, len(rows)))]
+    return [Schwarz(level, matrix, sheets) for sheets in colours]
+
+
+def _sheets(level: Level, lines: int) -> tuple[list[Integers], list[Integers]]:
+    """This rank's free unknowns in each sheet of so many lines of vertices: of the rays, and of the block."""
     _, ring, row, column, _ = level.labels.T
-    side = len(level.axes[-1].nodes) - 1
+    side, thickness = len(level.axes[-1].nodes) - 1, 2 * lines + 1  # in nodes
     ray = np.select([column == 0, row == side, column == side], [row, side + column, 3 * side - row], -column)
-    outer, inner = ~level.fixed & (ring >= 1), ~level.fixed & (ring <= 1)
-    return [
-        *(np.flatnonzero(outer & ((ray - middle + 1) % (4 * side) <= 2)) for middle in range(0, 4 * side, 2)),
-        *(np.flatnonzero(inner & (np.abs(row - middle) <= 1)) for middle in range(0, side + 1, 2)),
-    ]
+    outer, inner = ~level.fixed & (ring >= 1), ~level.fixed & (ring <= thickness - 2)
+    return (
+        [
+            np.flatnonzero(outer & ((ray - first) % (4 * side) < thickness))
+            for first in range(-1, 4 * side - 1, 2)
+        ],
+        [
+            np.flatnonzero(inner & (first <= row) & (row < first + thickness))
+            for first in range(-1, side + 3 - thickness, 2)
+        ],
+    )
 
 
 def _owners(sizes: Integers, ranks: int) -> Integers:
