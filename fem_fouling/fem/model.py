@@ -19,6 +19,8 @@ from fem_fouling.fem.mesh.transfer import LatticeField
 from fem_fouling.fem.sensitivity import Sensitivity
 from fem_fouling.fem.setup import Setup
 
+_IMPOSED = 1e-8  # tolerance of simulated readings, so that no digit that is written depends on the start
+_DEAR_STEP = 1e-4  # tolerance of an iterative step, which is taken, and leaves a thirtieth of itself
 _STEP_LENGTH = 0.03  # tolerance of an iterative J v, which only sets a step's length: it costs its square
 
 
@@ -35,7 +37,9 @@ class PipeModel:
         """`exact` solves to rounding, as a Taylor test needs; otherwise, to far below any noise."""
         self._setup = setup
         self._tolerance, self._adjoint_tolerance = (1e-12, 1e-12) if exact else (1e-5, 1e-3)
-        self._sensitivity_tolerance = _STEP_LENGTH if setup.iterative and not exact else 1e-12
+        self._sensitivity_tolerance = 1e-12
+        if setup.iterative and not exact:
+            self._tolerance, self._sensitivity_tolerance = _DEAR_STEP, _STEP_LENGTH
         self._direct = direct = DirectProblem(setup, MPI.COMM_WORLD, partitioner)
         self._design = direct.sites.map(lambda site: setup.spline.design(*site))
         self._sensitivity = Sensitivity(setup, direct, self._design) if derivatives else None
@@ -50,15 +54,14 @@ class PipeModel:
     def predict(self, parameters: Floats) -> Floats:
         """The outputs for these parameters. Repeating the last parameters costs no solve."""
         if self._solved is None or not np.array_equal(parameters, self._solved):
-            self._solve(self._state_at(parameters))
+            self._solve(self._state_at(parameters), self._tolerance)
             self._solved = parameters.copy()
         return self._read()
 
     def impose(self, profile: Profile) -> Floats:
         """The outputs for a tabulated thickness, with the inputs as stated."""
-        self._solve(
-            self._direct.state(self._setup.case, self._direct.sites.map(lambda site: profile.at(*site)))
-        )
+        state = self._direct.state(self._setup.case, self._direct.sites.map(lambda site: profile.at(*site)))
+        self._solve(state, self._tolerance if self._setup.iterative else min(self._tolerance, _IMPOSED))
         return self._read()
 
     def jacobian(self, parameters: Floats, exact: bool = False) -> Floats:
@@ -159,9 +162,9 @@ class PipeModel:
         thickness = self._design.map(lambda design: design @ coefficients)
         return self._direct.state(varied(setup.case, setup.inputs, inputs), thickness)
 
-    def _solve(self, state: State) -> None:
+    def _solve(self, state: State, tolerance: float) -> None:
         self._solved, self._linearised, self._balance = None, False, None
-        self._direct.solve(state, self._tolerance)
+        self._direct.solve(state, tolerance)
         self._state = state
 
     def _read(self) -> Floats:

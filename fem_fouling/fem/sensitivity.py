@@ -20,7 +20,7 @@ _STEP = 1e-4  # of central differences of closed formulas, which they get to nin
 _BLOCK = 2**20  # entries of a dense block on one rank, about; PETSc moves larger ones between ranks slowly
 # By dimension: factors that leave more of an error than this are renewed before all of J is computed. In 2-D
 # that is cheap, and the 3-D value doubled the iterations on a deposit with an eddy behind it.
-_STALEST = {2: 0.01, 3: 0.15}
+_STALEST = {2: 1e-3, 3: 0.15}
 
 
 class Sensitivity:

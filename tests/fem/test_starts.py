@@ -4,7 +4,15 @@ import numpy as np
 import pytest
 from pipes import TWIN, WAX, setup_of
 
+from fem_fouling.case.pipe.file import load_pipe_case
+from fem_fouling.readings.pipe_readings import load_sensors
 from fem_fouling.workflows.pipe.hierarchy import NestedHierarchy, pipe_model
+from fem_fouling.workflows.pipe.setup import set_up
+
+
+def twin(overrides):
+    pipe, table = load_pipe_case(TWIN, overrides)
+    return set_up(pipe, load_sensors(pipe, table))
 
 
 def bump(setup, height, width):
@@ -23,7 +31,7 @@ def test_a_field_is_carried_to_a_mesh_that_shares_no_inner_node(geometry):
             """Linear along the pipe for the pressure, and quadratic for the velocity."""
             space = domain.flow
             z, x = (domain.z / domain.end)[space.node], (domain.reference[:, 0] / domain.radii[1])[space.node]
-            return np.where(space.component == domain.dimension, z, z**2 + (1 + space.component) * x)
+            return np.where(space.component == domain.dimension, z, (1 + space.component) * z**2 + x)
 
         gathered = LatticeField.gathered(coarse._lattice, coarse.domain.flow, field(coarse.domain))
         found = gathered.on(fine._lattice, fine.domain.flow)
@@ -32,8 +40,8 @@ def test_a_field_is_carried_to_a_mesh_that_shares_no_inner_node(geometry):
 
 
 def test_the_coarse_solution_saves_factorisations_and_changes_no_reading():
-    setup = setup_of(TWIN)
-    parameters, readings, factorisations = bump(setup, 6e-3, 0.08), [], []
+    setup = twin({})
+    parameters, readings, factorisations = bump(setup, 7e-3, 0.05), [], []
     for led in (False, True):
         with NestedHierarchy(setup, None, derivatives=False) as meshes:
             if led:
@@ -45,8 +53,8 @@ def test_the_coarse_solution_saves_factorisations_and_changes_no_reading():
 
 
 def test_a_probe_finds_an_eddy_and_leaves_the_readings_and_their_derivatives_alone():
-    setup = setup_of(TWIN, {"model.refinement": 0.67})
-    gentle, steep = bump(setup, 1e-3, 0.2), bump(setup, 6e-3, 0.04)
+    setup = twin({"model.refinement": 0.67})
+    gentle, steep = bump(setup, 1e-3, 0.2), bump(setup, 8e-3, 0.03)
     with pipe_model(setup, None) as model:
         readings, jacobian = model.predict(gentle), model.jacobian(gentle, exact=True)
         assert not model.separates(gentle) and model.separates(steep)

@@ -8,7 +8,6 @@ give J.
 """
 
 from collections.abc import Sequence
-from itertools import pairwise
 
 import numpy as np
 
@@ -92,7 +91,7 @@ class Block:
         self.staleness, self.current, self._assembled = 0.0, not self.lattice, True
 
     def solve(self, tolerance: float, linear: bool = False, most_factorisations: int = _MOST_STEPS) -> None:
-        """Iterate from the present values until the error's weighted root mean square is below the tolerance.
+        """Iterate from the present values until a step's weighted root mean square is below the tolerance.
 
         Steps with fresh factors are damped until the next step is shorter: the natural monotonicity test.
         """
@@ -104,7 +103,7 @@ class Block:
         step = self._step(x)
         mixer, damping, sizes = Anderson(self._products), 1.0, [self._size(step)]
         for _ in range(_MOST_STEPS):
-            if _error_left(sizes) < tolerance or (linear and fresh):
+            if sizes[-1] < tolerance or (linear and fresh):
                 self.values = x + step
                 rate = (sizes[-1] / sizes[0]) ** (1 / (len(sizes) - 1)) if len(sizes) > 1 else 0.0
                 self.staleness = max(rate, self.staleness)
@@ -176,9 +175,3 @@ class Block:
 
     def _size(self, vector: Floats) -> float:
         return float(np.sqrt(self._domain.total(self._weights @ vector**2) / self._count))
-
-
-def _error_left(sizes: list[float]) -> float:
-    """After steps of these sizes, if the rest shrink as slowly as any of the last two did."""
-    rate = max((after / before for before, after in pairwise(sizes[-3:])), default=1.0)
-    return sizes[-1] * (rate / (1 - rate) if rate < 0.5 else 1.0)

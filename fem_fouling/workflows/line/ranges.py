@@ -35,9 +35,12 @@ class LineRanges:
         draws = np.stack([draws, -draws], axis=2).reshape(len(draws), -1)
         offsets, slopes = posterior.clearances
         moves, self._own = root @ _cut_back(draws[:-1], offsets + slopes @ mode, slopes @ root), draws[-1]
-        self._scales = problem.field.unit * np.exp(
-            problem.field.exponents @ (mode[:, None] + moves)[: len(problem.field.exponents)]
-        )
+        exponents = problem.field.exponents
+        self._scales = problem.field.unit * np.exp(exponents @ (mode[:, None] + moves)[: len(exponents)])
+        # The deposit's resistance is linear in the factor that an input lays on it, not in the input. As u
+        # has that factor taken out, it is linear in the reciprocal.
+        rates = np.where(exponents == 0, 1e-12, exponents)[:, None]
+        moves[: len(rates)] = -np.expm1(-rates * moves[: len(rates)]) / rates
         bends = np.tile([_CORNER, _CORNER, -_STEP, 0.0], _SAMPLES // 4) * random.random(_SAMPLES)
         # But for the smoother's spread, a sample of u is `_terms` times its column of `_weights`.
         self._terms = np.column_stack([u, -np.pad(np.diff(u, 2), 1), posterior.profile[1]])
@@ -104,7 +107,8 @@ class LineRanges:
         top, edged = terms[:, 0].argmax(), np.pad(terms[:, 0], 1, constant_values=-np.inf)
         crests = (edged[1:-1] > edged[:-2]) & (edged[1:-1] >= edged[2:])
         alike = int(np.sum(crests & (terms[:, 0] > terms[top, 0] - _ALIKE * deviations[top])))
-        excess = NormalDist().inv_cdf(1 - 0.5 / max(alike, 1))
+        rivals = [max(alike, 1), *[len(self._terms)] * _SURE_PLACES]  # a sure place is picked from them all
+        excess = np.array([NormalDist().inv_cdf(1 - 0.5 / count) for count in rivals])
         shared, estimate = (
             np.linalg.norm(terms[:, 2:] * self._weights[2:].std(axis=1), axis=1),
             self.thickness[seen],
@@ -112,7 +116,7 @@ class LineRanges:
         least = (terms[:, 0] - Z95 * np.hypot(shared, deviations)) * np.median(self._scales)
         least, parts = self._thinned(estimate, least), np.array_split(np.arange(len(least)), _SURE_PLACES)
         rows = np.array([top, *(part[least[part].argmax()] for part in parts)])
-        linear = terms[rows] @ self._weights + np.outer(deviations[rows], self._own - excess)
+        linear = terms[rows] @ self._weights + deviations[rows, None] * (self._own - excess[:, None])
         peaks = self._thinned(estimate[rows, None], linear * self._scales).max(axis=0)
         for chosen in np.flatnonzero(self._weights[1] > 0).reshape(-1, 2 * _DRAWS_AT_ONCE):
             draws = self._posterior.smoother.spread.draws(random, _DRAWS_AT_ONCE)

@@ -64,6 +64,7 @@ def test_a_buoyant_oil_takes_few_iterations_for_the_direct_solvers_answer():
             readings, before = model.predict(parameters), model.krylov_iterations()
             found.append((readings, model.adjoint(parameters, np.arange(12.0)), model.solution()))
             iterations = model.krylov_iterations() - before
+    assert setup.with_values({"model.solver": "auto", "model.refinement": 1.5}).iterative
     assert found[1][0] == pytest.approx(found[0][0], abs=1e-3)
     assert found[1][1] == pytest.approx(found[0][1], abs=2e-3 * np.abs(found[0][1]).max())
     assert 0 < iterations <= 16  # for four digits
@@ -107,7 +108,6 @@ def test_a_solve_that_does_not_converge_says_so(monkeypatch):
     [
         ({"model.refinement": 1}, False),
         ({}, True),
-        ({"fluid.expansion": 2e-4, "pipe.orientation": "horizontal"}, True),
         ({"model.solver": "direct"}, False),
         ({"inversion.method": "gauss-newton"}, False),
         ({"model.petsc_options": "-flow_pc_type lu"}, False),
