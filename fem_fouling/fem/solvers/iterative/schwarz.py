@@ -44,12 +44,12 @@ class Schwarz:
         wanted.destroy()
 
     def factor(self) -> bool:
-        """Whether all of this rank's sheets could be factored. One is fetched at a time, to save memory."""
+        """Whether all of this rank's sheets could be factored. All are fetched first, so that none waits."""
         self.release()
-        for turn in range(self._rounds):
-            rows = self._rows[turn] if turn < len(self._rows) else np.zeros(0, dtype=int)
-            with owning(local_copy(self._matrix, rows, rows)) as sheet:
-                if rows.size:
+        wanted = [*self._rows, *[np.zeros(0, dtype=int)] * (self._rounds - len(self._rows))]
+        for sheet in [local_copy(self._matrix, rows, rows) for rows in wanted]:
+            with owning(sheet):
+                if sheet.size[0]:
                     self._factors.append(Factors(sheet))
         return all(factors.sound for factors in self._factors)
 
