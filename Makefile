@@ -31,7 +31,7 @@ serve: $(READY) ## open the local page on the folder DIR, by default results/cas
 verify: $(READY) ## run the verification demos and write their page
 	$(BIN)/python demos/run_all.py
 
-benchmark: $(READY) ## measure time and memory; it takes about an hour, and fails on any miss
+benchmark: $(READY) ## measure time and memory; it takes over an hour, and fails on any miss
 	@missed=; for script in benchmarks/[!_]*.py; do \
 		echo "== $$script"; $(BIN)/python $$script || missed="$$missed $$script"; \
 	done; test -z "$$missed" || { echo "Missed a target:$$missed"; exit 1; }

@@ -118,9 +118,10 @@ def _resolved(
     meshes: MeshHierarchy, case: PipeCase, layer: Profile
 ) -> tuple[int, Floats, float | None, float]:
     """The first level whose mesh error is small, its temperatures and that error, and the seconds it took."""
-    below, level, seconds = None, 0, 0.0
+    below, level, start = None, 0, time.perf_counter()
     with suppress(SolveError):
         below = meshes[0].impose(layer)
+    seconds = time.perf_counter() - start  # which counts, as the next mesh starts from this solution
     while True:
         model, start = meshes[level := level + 1], time.perf_counter()
         if below is not None:

@@ -15,8 +15,8 @@ from fem_fouling.fem import direct
 from fem_fouling.fem.model import PipeModel
 from fem_fouling.fem.solvers import block, shared
 
-shared._MOST_COPIES = 2  # so that a third rank holds no factors
-block.MOST_UNKNOWNS = 3000  # and that the 3-D flow is too large to share
+shared.MOST_COPIES = 2  # so that a third rank holds no factors
+block.MOST_SHARED = 3000  # and that the 3-D flow is too large to share
 comm, answers = MPI.COMM_WORLD, {}
 for geometry in ("axisymmetric", "3d"):
     setup = setup_of(WAX, {"model.geometry": geometry, "model.refinement": 0.5}, [np.nan, 0.0125, 0.006, 0.0],

@@ -13,6 +13,7 @@ import numpy as np
 
 from fem_fouling.arrays import Floats
 from fem_fouling.errors import SolveError
+from fem_fouling.fem.memory import MOST_SHARED
 from fem_fouling.fem.mesh.lattice import Lattice
 from fem_fouling.fem.solvers.anderson import Anderson
 from fem_fouling.fem.solvers.equation import Equation
@@ -20,7 +21,7 @@ from fem_fouling.fem.solvers.linear import LinearSolver, Solver
 from fem_fouling.fem.solvers.matrices import Operator
 from fem_fouling.fem.solvers.options import are_given
 from fem_fouling.fem.solvers.products import Products
-from fem_fouling.fem.solvers.shared import MOST_UNKNOWNS, SharedSolver
+from fem_fouling.fem.solvers.shared import SharedSolver
 
 _MOST_STEPS = 60
 _LEAST_DAMPING = 0.1
@@ -54,7 +55,7 @@ class Block:
         else:
             free = ~np.concatenate([equation.fixed for equation in equations])
             matrix = self.jacobian.matrix
-            if domain.comm.size > 1 and matrix.size[0] <= MOST_UNKNOWNS and not are_given(self.name, options):
+            if domain.comm.size > 1 and matrix.size[0] <= MOST_SHARED and not are_given(self.name, options):
                 self.solver = SharedSolver(matrix, free, self.name, domain.dimension)
             else:
                 self.solver = Solver(matrix, free, self.name, domain.dimension, options)

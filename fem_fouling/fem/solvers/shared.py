@@ -12,22 +12,20 @@ from mpi4py import MPI
 
 from fem_fouling.arrays import Booleans, Floats
 from fem_fouling.errors import SolveError
+from fem_fouling.fem.memory import MOST_COPIES
 from fem_fouling.fem.solvers.linear import Solver
 from fem_fouling.fem.solvers.matrices import local_copy
 
-MOST_UNKNOWNS = 50_000  # whose factors take about half a gigabyte in 3-D
-_MOST_COPIES = 8  # of the factors; further ranks wait
-
 
 class SharedSolver:
-    """A `LinearSolver`. Collective."""
+    """A `LinearSolver`. Ranks beyond `MOST_COPIES` wait. Collective."""
 
     def __init__(self, matrix: Any, free: Booleans, name: str, dimension: int) -> None:
         self._matrix, self._name, self._dimension = matrix, name, dimension
         self._comm: MPI.Intracomm = matrix.comm.tompi4py()
         self._ranges = matrix.getOwnershipRanges()
         self._free = np.concatenate(self._comm.allgather(free))
-        self._copies = min(self._comm.size, _MOST_COPIES)
+        self._copies = min(self._comm.size, MOST_COPIES)
         self._rows = np.arange(len(self._free) if self._comm.rank < self._copies else 0)
         self._whole: Any = None
         self._solver: Solver | None = None

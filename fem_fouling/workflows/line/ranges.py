@@ -103,16 +103,13 @@ class LineRanges:
         """
         seen, random = self._posterior.screening.seen, np.random.default_rng(1)
         design, deviations = self._grid.design[seen], self._deviations[seen]
-        terms = design @ self._terms
+        terms, estimate = design @ self._terms, self.thickness[seen]
         top, edged = terms[:, 0].argmax(), np.pad(terms[:, 0], 1, constant_values=-np.inf)
         crests = (edged[1:-1] > edged[:-2]) & (edged[1:-1] >= edged[2:])
         alike = int(np.sum(crests & (terms[:, 0] > terms[top, 0] - _ALIKE * deviations[top])))
         rivals = [max(alike, 1), *[len(self._terms)] * _SURE_PLACES]  # a sure place is picked from them all
         excess = np.array([NormalDist().inv_cdf(1 - 0.5 / count) for count in rivals])
-        shared, estimate = (
-            np.linalg.norm(terms[:, 2:] * self._weights[2:].std(axis=1), axis=1),
-            self.thickness[seen],
-        )
+        shared = np.linalg.norm(terms[:, 2:] * self._weights[2:].std(axis=1), axis=1)
         least = (terms[:, 0] - Z95 * np.hypot(shared, deviations)) * np.median(self._scales)
         least, parts = self._thinned(estimate, least), np.array_split(np.arange(len(least)), _SURE_PLACES)
         rows = np.array([top, *(part[least[part].argmax()] for part in parts)])

@@ -1,7 +1,7 @@
-"""The smoother: Schwarz's method on thin sheets that run the whole length of the pipe, each solved exactly.
+"""The smoother: Schwarz's method on sheets that run the whole length of the pipe, each solved exactly.
 
-A sheet holds one line of the cross-section's vertices and the line of nodes on either side: along a ray in
-the rings, and along a row in the central block. So it has all that is stiff: the advection along the pipe,
+A thin sheet holds one line of the cross-section's vertices and the line of nodes on either side: along a ray
+in the rings, and along a row in the central block. So it has all that is stiff: the advection along the pipe,
 the short cells at the inlet, and the thin layers at the wall. What is left is the weak coupling around the
 pipe. The sheets do not depend on the partition, so neither does the number of iterations.
 """
