@@ -33,12 +33,12 @@ missed = []
 def inversion(case: Path, refinement: float) -> dict | None:
     """One rank's part of an inversion, with the time inside the iterative model and its events."""
     import fem_fouling
-    from fem_fouling.fem.backend import require_dolfinx
+    from fem_fouling.toolchain.backend import require_dolfinx
 
     require_dolfinx()
     from petsc4py import PETSc
 
-    from fem_fouling.fem.model import PipeModel
+    from fem_fouling.models.conjugate.model import PipeModel
 
     PETSc.Log.begin()
     fine = {"seconds": 0.0, "iterations": 0}
@@ -72,15 +72,15 @@ def inversion(case: Path, refinement: float) -> dict | None:
 def solves(case: Path, refinement: float) -> dict | None:
     """One rank's part of a direct and an adjoint solve, with PETSc's counts on the busiest rank."""
     from fem_fouling.case.pipe.file import load_pipe_case
-    from fem_fouling.fem.backend import require_dolfinx
+    from fem_fouling.driver.pipe.large import factored
+    from fem_fouling.driver.pipe.setup import set_up
     from fem_fouling.readings.pipe_readings import load_readings
-    from fem_fouling.workflows.pipe.large import factored
-    from fem_fouling.workflows.pipe.setup import set_up
+    from fem_fouling.toolchain.backend import require_dolfinx
 
     require_dolfinx()
     from petsc4py import PETSc
 
-    from fem_fouling.fem.model import PipeModel
+    from fem_fouling.models.conjugate.model import PipeModel
 
     PETSc.Log.begin()
     pipe, table = load_pipe_case(case, {"model.refinement": refinement, "model.solver": "iterative"})

@@ -16,18 +16,18 @@ from dolfinx import fem
 from scipy.constants import Stefan_Boltzmann
 
 from fem_fouling.case.fluids.viscosity import ViscosityCurve
-from fem_fouling.fem.mesh.data import DEPOSIT, FLUID, WALL
-from fem_fouling.fem.mesh.domain import INLET, OUTLET, OUTSIDE, Domain
-from fem_fouling.fem.mesh.grid import Grid
-from fem_fouling.fem.mesh.motion import Layering, Motion
-from fem_fouling.fem.mesh.standard import standard_mesh
-from fem_fouling.fem.physics.coefficients import Coefficients
-from fem_fouling.fem.physics.flow import CoupledFlow, NavierStokesFlow
-from fem_fouling.fem.physics.heat import Heat, HeatTerms
-from fem_fouling.fem.physics.viscosity import ViscosityLaw
-from fem_fouling.fem.solvers.equation import Equation
-from fem_fouling.fem.solvers.system import System
+from fem_fouling.geometry.mesh.data import DEPOSIT, FLUID, WALL
+from fem_fouling.geometry.mesh.domain import INLET, OUTLET, OUTSIDE, Domain
+from fem_fouling.geometry.mesh.motion import Layering, Motion
+from fem_fouling.geometry.mesh.standard import standard_mesh
 from fem_fouling.launcher import one_thread
+from fem_fouling.models.conjugate.resolution import Grid
+from fem_fouling.models.conjugate.solvers.equation import Equation
+from fem_fouling.models.conjugate.solvers.system import System
+from fem_fouling.models.conjugate.terms.coefficients import Coefficients
+from fem_fouling.models.conjugate.terms.flow import CoupledFlow, NavierStokesFlow
+from fem_fouling.models.conjugate.terms.heat import Heat, HeatTerms
+from fem_fouling.models.conjugate.terms.viscosity import ViscosityLaw
 
 # Of the L2 error, for second-order velocity and temperature and first-order pressure.
 ORDERS = {"velocity": 3, "velocity gradient": 2, "pressure": 2, "temperature": 3, "heat flux": 2}

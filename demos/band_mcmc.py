@@ -12,18 +12,18 @@ from _verify import Demo
 from scipy.linalg import solve_triangular
 
 from fem_fouling.case.pipe.file import load_pipe_case
-from fem_fouling.inverse.bayes.gaussian import joint_root
-from fem_fouling.inverse.bayes.likelihood import OUTLIER_PRIOR
-from fem_fouling.inverse.bayes.sampling import Samples, unconstrained_covariance
-from fem_fouling.inverse.problem import Forward
+from fem_fouling.driver.corners import sharpening
+from fem_fouling.driver.estimate import estimate
+from fem_fouling.driver.pipe.hierarchy import MeshHierarchy
+from fem_fouling.driver.pipe.setup import set_up
+from fem_fouling.driver.problem import steady_problem
+from fem_fouling.driver.ranges import Ranges, visibility
+from fem_fouling.inference.bayes.gaussian import joint_root
+from fem_fouling.inference.bayes.likelihood import OUTLIER_PRIOR
+from fem_fouling.inference.bayes.sampling import Samples, unconstrained_covariance
+from fem_fouling.inference.problem import Forward
 from fem_fouling.parallel import collective
 from fem_fouling.readings.pipe_readings import load_readings
-from fem_fouling.workflows.inversion.corners import sharpening
-from fem_fouling.workflows.inversion.estimate import estimate
-from fem_fouling.workflows.inversion.problem import steady_problem
-from fem_fouling.workflows.inversion.ranges import Ranges, visibility
-from fem_fouling.workflows.pipe.hierarchy import MeshHierarchy
-from fem_fouling.workflows.pipe.setup import set_up
 
 STEPS, BURN_IN, NOISE = 10_000, 500, 0.3
 demo = Demo(__file__, __doc__)

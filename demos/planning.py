@@ -14,8 +14,8 @@ from _pipes import LAMINAR, bump, evenly, write_case, write_profile, write_readi
 from _verify import Demo
 
 import fem_fouling
-from fem_fouling.inverse.design.detection import POWER
-from fem_fouling.workflows.inversion.detection import PATCH_LENGTH
+from fem_fouling.driver.detection import PATCH_LENGTH
+from fem_fouling.inference.design.detection import POWER
 
 SENSORS, DEPOSITS, TRIALS, NOISE = 12, 24, 100, 0.1
 PIPE = LAMINAR | {"model.flow": "developed", "readings.noise": NOISE}

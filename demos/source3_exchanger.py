@@ -19,7 +19,7 @@ import numpy as np
 from _verify import ROOT, Demo
 
 import fem_fouling
-from fem_fouling.lumped.exchanger.heat.mean_difference import correction_factor, log_mean
+from fem_fouling.models.exchanger.mean_difference import correction_factor, log_mean
 from fem_fouling.report.core.figures import BLUE, INK, ORANGE, legend_above
 
 REFERENCE = ROOT / "tests" / "reference" / "exchanger"

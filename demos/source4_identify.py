@@ -14,16 +14,16 @@ import numpy as np
 from _verify import ROOT, Demo
 
 from fem_fouling.case.pipe.file import load_pipe_case
-from fem_fouling.lumped.pipe.inner_film import film_uncertainty
-from fem_fouling.lumped.pipe.surface import CORRELATION_UNCERTAINTY
-from fem_fouling.readings.sensors import Readings, Sensors
-from fem_fouling.workflows.operating_point.fit import (
+from fem_fouling.driver.operating_point.fit import (
     INLET_TEMPERATURE,
     MASS_FLOW,
     WallModel,
     fit_operating_point,
 )
-from fem_fouling.workflows.operating_point.identification import identify_operating_point
+from fem_fouling.driver.operating_point.identification import identify_operating_point
+from fem_fouling.models.line.surface import CORRELATION_UNCERTAINTY
+from fem_fouling.physics.inner_film import film_uncertainty
+from fem_fouling.readings.sensors import Readings, Sensors
 
 CASE = ROOT / "fem_fouling" / "examples" / "identify" / "case.toml"
 FLOWS, INLETS = np.arange(100, 801, 100), np.arange(350, 601, 50)  # kg/h and K

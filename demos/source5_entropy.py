@@ -17,7 +17,7 @@ import numpy as np
 from _verify import ROOT, Demo
 
 import fem_fouling
-from fem_fouling.lumped.pipe.entropy_sweep import sweep
+from fem_fouling.models.line.entropy_sweep import sweep
 from fem_fouling.report.pipe.entropy_page import draw_entropy_number, draw_increase
 
 CASE = ROOT / "fem_fouling" / "examples" / "entropy" / "case.toml"

@@ -19,13 +19,13 @@ from _verify import Demo
 import fem_fouling
 from fem_fouling.case.pipe.file import load_pipe_case
 from fem_fouling.case.pipe.profile import Profile
-from fem_fouling.fem.transient.schedule import Schedule
-from fem_fouling.fem.transient.setup import Instruments, TransientSetup
-from fem_fouling.fem.transient.signals import Signal
-from fem_fouling.workflows.api.command import command
-from fem_fouling.workflows.api.sources import case_path
-from fem_fouling.workflows.transient.hierarchy import transient_model
-from fem_fouling.workflows.transient.setup import set_up_transient, unmeasured
+from fem_fouling.commands.api.command import command
+from fem_fouling.commands.api.sources import case_path
+from fem_fouling.driver.transient.hierarchy import transient_model
+from fem_fouling.driver.transient.setup import set_up_transient, unmeasured
+from fem_fouling.models.conjugate.transient.schedule import Schedule
+from fem_fouling.models.conjugate.transient.setup import Instruments, TransientSetup
+from fem_fouling.models.conjugate.transient.signals import Signal
 
 THICKNESS, LAGGING = 0.004, (0.02, Solid(0.04, 100, 840))
 # So short and so fast that the fluid's temperature is the same all along, as the closed form takes it.

@@ -12,7 +12,23 @@ from fem_fouling.results import views as _views
 from fem_fouling.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from fem_fouling.results.base import Interval, Result
+    from fem_fouling.commands.calibrate import calibrate
+    from fem_fouling.commands.check import check
+    from fem_fouling.commands.demo import demo
+    from fem_fouling.commands.doctor import doctor
+    from fem_fouling.commands.entropy import entropy
+    from fem_fouling.commands.exchanger import exchanger
+    from fem_fouling.commands.fleet import fleet
+    from fem_fouling.commands.identify import identify
+    from fem_fouling.commands.init import init
+    from fem_fouling.commands.inspect import inspect
+    from fem_fouling.commands.invert import invert
+    from fem_fouling.commands.mesh import mesh
+    from fem_fouling.commands.plan import plan
+    from fem_fouling.commands.simulate import simulate
+    from fem_fouling.commands.trend import trend
+    from fem_fouling.interval import Interval
+    from fem_fouling.results.base import Result
     from fem_fouling.results.calibrate import CalibrateResult
     from fem_fouling.results.doctor import DoctorResult
     from fem_fouling.results.exchanger import ExchangerResult
@@ -28,21 +44,6 @@ if TYPE_CHECKING:
     from fem_fouling.results.serve import ServeResult
     from fem_fouling.results.trend import TrendResult
     from fem_fouling.web.server import serve
-    from fem_fouling.workflows.calibrate import calibrate
-    from fem_fouling.workflows.check import check
-    from fem_fouling.workflows.demo import demo
-    from fem_fouling.workflows.doctor import doctor
-    from fem_fouling.workflows.entropy import entropy
-    from fem_fouling.workflows.exchanger import exchanger
-    from fem_fouling.workflows.fleet import fleet
-    from fem_fouling.workflows.identify import identify
-    from fem_fouling.workflows.init import init
-    from fem_fouling.workflows.inspect import inspect
-    from fem_fouling.workflows.invert import invert
-    from fem_fouling.workflows.mesh import mesh
-    from fem_fouling.workflows.plan import plan
-    from fem_fouling.workflows.simulate import simulate
-    from fem_fouling.workflows.trend import trend
 
 __all__ = [
     "CalibrateResult",
@@ -91,9 +92,9 @@ def _home(name: str) -> str:
     if name == "serve":
         return "web.server"
     if name.islower():
-        return f"workflows.{name}"
+        return f"commands.{name}"
     if name in ("Interval", "Result"):
-        return "results.base"
+        return "interval" if name == "Interval" else "results.base"
     command = name.removesuffix("Result").lower()
     if command in ("check", "entropy", "identify", "invert", "mesh", "plan", "simulate"):
         return f"results.pipe.{command}"

@@ -22,8 +22,9 @@ TESTS = [
     "tests/readings/test_fibre.py",
     "tests/readings/thermography",
     "tests/report/core",
-    "tests/fem/io",
-    "tests/workflows/test_plant_inputs.py",
+    "tests/geometry",
+    "tests/units",
+    "tests/commands/test_plant_inputs.py",
 ]
 
 

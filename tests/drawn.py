@@ -3,7 +3,7 @@
 import numpy as np
 from support import ROOT
 
-from fem_fouling.fem.mesh.gmsh_session import gmsh_session
+from fem_fouling.toolchain.gmsh_session import gmsh_session
 
 LENGTH, INNER, OUTER = 0.15, 0.0125, 0.0145
 NAMES = ("fluid", "deposit", "wall")

@@ -6,8 +6,8 @@ import numpy as np
 
 from fem_fouling.case.pipe.inputs import Fluid, Fouling, Outside, Pipe, PipeCase
 from fem_fouling.case.pipe.profile import Profile
+from fem_fouling.interval import Interval
 from fem_fouling.readings.sensors import Readings, Sensors
-from fem_fouling.results.base import Interval
 from fem_fouling.results.pipe.base import Section
 from fem_fouling.results.pipe.check import CheckResult
 from fem_fouling.results.pipe.cost import Cost, Operation

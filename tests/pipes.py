@@ -5,9 +5,9 @@ from support import REFERENCE
 
 import fem_fouling
 from fem_fouling.case.pipe.file import load_pipe_case
+from fem_fouling.driver.pipe.setup import set_up
 from fem_fouling.readings.profile_file import load_profile
 from fem_fouling.readings.sensors import Sensors
-from fem_fouling.workflows.pipe.setup import set_up
 
 WAX, TWIN, CLEAN, SCALE, W3D = (
     REFERENCE / name / "case.toml"

@@ -58,7 +58,9 @@ def toctree(pages, options=""):
 
 def is_public(kind):
     arrays = ("Profile", "Readings", "Sensors")
-    return kind.__module__.startswith("fem_fouling.results") or kind.__name__ in arrays
+    return (
+        kind.__module__.startswith(("fem_fouling.results", "fem_fouling.interval")) or kind.__name__ in arrays
+    )
 
 
 def values_inside(classes):

@@ -9,9 +9,9 @@ from typing import Any
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
-from fem_fouling.case.spelling import nearest, suggestion
 from fem_fouling.case.table import Table
 from fem_fouling.errors import InputError
+from fem_fouling.spelling import nearest, suggestion
 
 type Place = tuple[str | int, ...]
 

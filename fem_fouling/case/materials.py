@@ -12,8 +12,8 @@ from typing import Literal
 from pydantic import PlainValidator
 
 from fem_fouling.case.plant.grades import family_of
-from fem_fouling.case.spelling import look_up, suggestion
-from fem_fouling.case.units.quantities import Measured, read_measured
+from fem_fouling.spelling import look_up, suggestion
+from fem_fouling.units.quantities import Measured, read_measured
 
 type Role = Literal["wall", "deposit", "insulation"]
 

@@ -21,9 +21,9 @@ from fem_fouling.case.faults import Faults, subtable, validated
 from fem_fouling.case.site import SiteTable
 from fem_fouling.case.table import ANY_CASE, Table
 from fem_fouling.case.toml_file import read_toml, read_value
-from fem_fouling.case.units.conventions import adopt_site, gauged_against
-from fem_fouling.case.units.quantities import Count, value_and_uncertainty
 from fem_fouling.errors import InputError
+from fem_fouling.units.conventions import adopt_site, gauged_against
+from fem_fouling.units.quantities import Count, value_and_uncertainty
 
 __all__ = ["ANY_CASE", "CaseFile", "CasePath", "Table", "load", "load_partly"]
 

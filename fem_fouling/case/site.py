@@ -6,8 +6,8 @@ from typing import Annotated, Literal
 from pydantic import PlainValidator
 
 from fem_fouling.case.table import ANY_CASE, Table
-from fem_fouling.case.units.conventions import STANDARD_ATMOSPHERE, gauged_against
-from fem_fouling.case.units.quantities import read_quantity
+from fem_fouling.units.conventions import STANDARD_ATMOSPHERE, gauged_against
+from fem_fouling.units.quantities import read_quantity
 
 _ATMOSPHERES = (45e3, 150e3)  # Pa: the standard atmosphere 6 km up, and 3 km down a mine
 

@@ -1,6 +1,6 @@
 """Densities and heat capacities of the named materials. docs/pulse-test.md lists their sources."""
 
-from fem_fouling.case.units.quantities import Measured
+from fem_fouling.units.quantities import Measured
 
 WAX_SOFTENS = 310.15  # K: paraffin wax begins to melt at about 37 °C
 

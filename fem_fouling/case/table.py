@@ -7,7 +7,7 @@ from typing import Any, ClassVar, Self
 from pydantic import BaseModel, BeforeValidator, ConfigDict, model_validator
 from pydantic_core import PydanticCustomError
 
-from fem_fouling.case.units.quantities import Exact, Measured
+from fem_fouling.units.quantities import Exact, Measured
 
 
 class Table(BaseModel):

@@ -5,9 +5,9 @@ from pathlib import Path
 import numpy as np
 
 from fem_fouling.arrays import Floats
-from fem_fouling.case.units.convert import Kind
 from fem_fouling.errors import InputError
 from fem_fouling.readings.tables.table import Table, read_table
+from fem_fouling.units.convert import Kind
 
 _RESISTANCE = ("fouling_resistance", "resistance", "Rf", "fouling factor")
 _THICKNESS = ("thickness", "deposit thickness", "weighed thickness", "measured thickness")

@@ -11,15 +11,15 @@ from fem_fouling.case.exchanger.file import ExchangerCase, SideName
 from fem_fouling.case.exchanger.streams import LogColumn
 from fem_fouling.case.fluids.flows import is_standard, mass_flow_of_one
 from fem_fouling.case.fluids.names import FluidError
-from fem_fouling.case.units.conventions import gauged_against
-from fem_fouling.case.units.convert import Kind
-from fem_fouling.case.units.standard import standard_flow
-from fem_fouling.case.units.symbols import tidy
 from fem_fouling.errors import InputError
 from fem_fouling.readings.tables.column import Column
 from fem_fouling.readings.tables.stated_unit import warn_of_conflict
 from fem_fouling.readings.tables.table import Table, read_table
 from fem_fouling.readings.times.row_times import Times
+from fem_fouling.units.conventions import gauged_against
+from fem_fouling.units.convert import Kind
+from fem_fouling.units.standard import standard_flow
+from fem_fouling.units.symbols import tidy
 
 _KINDS: Mapping[str, Kind] = {
     "inlet_temperature": "temperature",

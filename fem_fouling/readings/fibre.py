@@ -14,13 +14,13 @@ import numpy as np
 from fem_fouling.arrays import Floats
 from fem_fouling.case.pipe.inputs import PipeCase
 from fem_fouling.case.pipe.readings_table import ReadingsTable
-from fem_fouling.case.units.conventions import remark
-from fem_fouling.case.units.convert import format_quantity
 from fem_fouling.errors import InputError
 from fem_fouling.readings.positions import require_column
 from fem_fouling.readings.sensors import REACH, Readings, Sensors
 from fem_fouling.readings.tables.headings import fold
 from fem_fouling.readings.tables.table import Table
+from fem_fouling.units.conventions import remark
+from fem_fouling.units.convert import format_quantity
 
 _RISE = 2.5631  # standard deviations from 10 to 90 % of a Gaussian's integral
 _FEWEST = 3  # readings on the pipe

@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from fem_fouling.case.text import decode
-from fem_fouling.case.units.conventions import Units
 from fem_fouling.errors import InputError
+from fem_fouling.units.conventions import Units
 
 _FORMAT = 1
 _DATE_IN_NAME = re.compile(r"(?<!\d)((?:19|20)\d\d)([-_]?)([01]\d)\2([0-3]\d)(?!\d)")

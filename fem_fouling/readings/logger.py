@@ -8,7 +8,6 @@ import numpy as np
 from fem_fouling.arrays import Booleans, Floats, Integers
 from fem_fouling.case.pipe.inputs import PipeCase
 from fem_fouling.case.pipe.readings_table import Moment, ReadingsTable
-from fem_fouling.case.units.convert import format_quantity
 from fem_fouling.errors import InputError
 from fem_fouling.readings.plausible import check_scale, expected_temperatures, fitting_unit, overruled_unit
 from fem_fouling.readings.positions import inside_pipe
@@ -17,6 +16,7 @@ from fem_fouling.readings.tables.table import Table
 from fem_fouling.readings.times.row_times import AmbiguousDatesError, Times
 from fem_fouling.readings.times.stamps import DAY, HOUR, ORDERS
 from fem_fouling.readings.times.steady import channel_mean, find_window, resolution
+from fem_fouling.units.convert import format_quantity
 
 _LEAST_DISAGREEMENT = 0.01  # K between channels that were calibrated together; averaging does not lessen it
 _LEAST_VALID = 0.25  # of the valid cells of a usual channel

@@ -9,7 +9,6 @@ import numpy as np
 from fem_fouling.arrays import Floats
 from fem_fouling.case.pipe.inputs import PipeCase
 from fem_fouling.case.pipe.readings_table import ColumnChoice, ReadingsTable
-from fem_fouling.case.units.conventions import remark
 from fem_fouling.errors import InputError
 from fem_fouling.readings.data_file import read_data
 from fem_fouling.readings.fibre import in_bins, is_trace, measured_at, stretch_on_pipe
@@ -19,6 +18,7 @@ from fem_fouling.readings.positions import find_column, inside_pipe, read_positi
 from fem_fouling.readings.sensors import Readings, Sensors
 from fem_fouling.readings.tables.table import Table, read_table
 from fem_fouling.readings.thermography.image import Image
+from fem_fouling.units.conventions import remark
 
 USUAL_PRESSURE_ERROR = 0.05  # of a pressure drop that is given without an uncertainty
 

@@ -6,9 +6,9 @@ import numpy as np
 
 from fem_fouling.arrays import Floats
 from fem_fouling.case.pipe.inputs import PipeCase
-from fem_fouling.case.units.convert import format_quantity, from_si, kind_of, to_si
 from fem_fouling.errors import InputError
 from fem_fouling.readings.tables.column import Column
+from fem_fouling.units.convert import format_quantity, from_si, kind_of, to_si
 
 _MARGIN = 20.0  # K beyond the expected range, before another scale is suspected
 _HEATED_MARGIN = 150.0  # K that a given heat flux may add to the range

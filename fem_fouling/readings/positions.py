@@ -9,12 +9,12 @@ import numpy as np
 from fem_fouling.arrays import Floats
 from fem_fouling.case.pipe.inputs import PipeCase
 from fem_fouling.case.pipe.readings_table import ColumnChoice, Columns
-from fem_fouling.case.units.convert import Kind, format_quantity, kind_of
 from fem_fouling.errors import InputError
 from fem_fouling.readings.plausible import length_hint
 from fem_fouling.readings.sensors import Sensors
 from fem_fouling.readings.tables.column import Column
 from fem_fouling.readings.tables.table import Table
+from fem_fouling.units.convert import Kind, format_quantity, kind_of
 
 TURN = 2 * math.pi
 SYNONYMS = {

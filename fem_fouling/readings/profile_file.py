@@ -6,12 +6,12 @@ from fem_fouling.arrays import Floats
 from fem_fouling.case.pipe.inputs import PipeCase
 from fem_fouling.case.pipe.profile import Profile
 from fem_fouling.case.pipe.readings_table import ColumnChoice
-from fem_fouling.case.units.convert import format_quantity
 from fem_fouling.errors import InputError
 from fem_fouling.paths import StrPath
 from fem_fouling.readings.limits import check_limit
 from fem_fouling.readings.positions import TURN, one_turn, read_positions, require_column
 from fem_fouling.readings.tables.table import Table, read_table
+from fem_fouling.units.convert import format_quantity
 
 _THINNEST = 1e-5  # of the bore's radius; a thickness below this in a unit below the metre was meant in metres
 _MOST_ANGLES = 720

@@ -8,8 +8,8 @@ import numpy as np
 from fem_fouling.arrays import Column
 from fem_fouling.report.core.figures import BLUE, GREY, RED
 from fem_fouling.report.core.page import VERDICT_TONES, Block, Tone, banner, heading, paragraph, render_page
-from fem_fouling.results import words
 from fem_fouling.results.fleet import STANDINGS, FleetEntry, FleetResult, Standing, fleet_headline, tally
+from fem_fouling.units import words
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -8,7 +8,6 @@ from html import escape
 from typing import TYPE_CHECKING
 
 from fem_fouling.arrays import Column
-from fem_fouling.case.units.conventions import shown_in
 from fem_fouling.errors import InputError
 from fem_fouling.readings.transient.log import Log
 from fem_fouling.report.core.figures import house_style, plain_logarithms, styled_figure, svg_text
@@ -33,6 +32,7 @@ from fem_fouling.results.pipe.mesh import MeshResult
 from fem_fouling.results.pipe.plan import PlanResult
 from fem_fouling.results.pipe.simulate import SimulateResult
 from fem_fouling.results.trend import TrendResult
+from fem_fouling.units.conventions import shown_in
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

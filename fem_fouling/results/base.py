@@ -4,33 +4,20 @@ import functools
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any
 
-from fem_fouling.case.units.conventions import Units, current_remarks, current_tag, current_units, shown_in
+from fem_fouling.caution import Caution
 from fem_fouling.results.views import views
+from fem_fouling.units.conventions import Units, current_remarks, current_tag, current_units, shown_in
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from pandas import DataFrame
 
-type Verdict = Literal["clean", "fouled", "over_limit", "undetermined"]
-
 
 def detail(**options: Any) -> Any:
     """A field kept for Python callers and the report, and left out of result.json."""
     return field(repr=False, metadata={"json": False}, **options)
-
-
-@dataclass(frozen=True)
-class Interval:
-    """An estimate with its 95 % range, in SI units."""
-
-    value: float
-    """The estimate."""
-    lower: float
-    """The lower end of its 95 % range."""
-    upper: float
-    """The upper end of its 95 % range."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -39,6 +26,8 @@ class Result(ABC):
 
     warnings: tuple[str, ...]
     """Sentences on what makes the answer less certain. Read them before using a number."""
+    warning_codes: tuple[str, ...] = field(init=False)
+    """The code of each warning. The words of a warning may change; its code does not."""
     inputs: Mapping[str, Any] = field(repr=False)
     """The case after units, defaults and overrides, in SI units, as nested tables."""
     tag: str | None = field(default_factory=current_tag)
@@ -49,7 +38,10 @@ class Result(ABC):
     def __post_init__(self) -> None:
         """Remarks on how the inputs were read come first among the warnings."""
         remarks = [each for each in current_remarks() if each not in self.warnings]
-        object.__setattr__(self, "warnings", (*remarks, *self.warnings))
+        warnings = tuple(dict.fromkeys((*remarks, *self.warnings)))
+        codes = tuple(each.code if isinstance(each, Caution) else "other" for each in warnings)
+        object.__setattr__(self, "warnings", warnings)
+        object.__setattr__(self, "warning_codes", codes)
 
     def __init_subclass__(cls) -> None:
         """A summary may be asked for after its command has ended, and keeps that command's units."""

@@ -3,9 +3,10 @@
 from dataclasses import dataclass
 
 from fem_fouling.arrays import Floats
-from fem_fouling.case.units.display import shown
-from fem_fouling.results.base import Interval, Result, detail
-from fem_fouling.results.words import amount, counted, number, percent
+from fem_fouling.interval import Interval
+from fem_fouling.results.base import Result, detail
+from fem_fouling.units.display import shown
+from fem_fouling.units.words import amount, counted, number, percent
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -5,12 +5,13 @@ from dataclasses import dataclass
 
 from fem_fouling.arrays import Column
 from fem_fouling.case.exchanger.costs import CostsTable
-from fem_fouling.lumped.exchanger.assessment import Assessment
-from fem_fouling.lumped.exchanger.monitor import Monitoring
-from fem_fouling.results.base import Interval, detail
+from fem_fouling.interval import Interval
+from fem_fouling.monitoring.assessment import Assessment
+from fem_fouling.monitoring.monitor import Monitoring
+from fem_fouling.results.base import detail
 from fem_fouling.results.exchanger_words import cost_sentences, since
 from fem_fouling.results.forecast import ForecastResult, outlook
-from fem_fouling.results.words import counted
+from fem_fouling.units.words import counted
 
 _HEADLINES = {"clean": "Clean", "fouled": "Fouled", "over_limit": "Over the limit"}
 

@@ -5,14 +5,15 @@ from dataclasses import astuple
 from math import isfinite
 
 from fem_fouling.case.exchanger.costs import CostsTable
-from fem_fouling.case.units.display import Shown, Unit, shown
-from fem_fouling.lumped.exchanger.assessment import Assessment, Finding, Gauge, gauged
-from fem_fouling.lumped.exchanger.costs.cycle import Cycle
-from fem_fouling.lumped.exchanger.monitor import Fouling
-from fem_fouling.lumped.growth.series import DAY
-from fem_fouling.results.base import Interval, Verdict
+from fem_fouling.inference.growth.series import DAY
+from fem_fouling.inference.verdict import Verdict
+from fem_fouling.interval import Interval
+from fem_fouling.monitoring.assessment import Assessment, Finding, Gauge, gauged
+from fem_fouling.monitoring.costs.cycle import Cycle
+from fem_fouling.monitoring.monitor import Fouling
 from fem_fouling.results.forecast import Calendar, Scale
-from fem_fouling.results.words import amount, number, percent, probability
+from fem_fouling.units.display import Shown, Unit, shown
+from fem_fouling.units.words import amount, number, percent, probability
 
 VERDICTS: dict[Finding, Verdict] = {"over_limit": "over_limit", "fouled": "fouled", "clean": "clean"}
 _KINDS: dict[str, Shown] = {

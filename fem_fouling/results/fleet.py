@@ -5,9 +5,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from fem_fouling.case.units.conventions import Units
-from fem_fouling.results.base import Interval, Result, Verdict
-from fem_fouling.results.words import MISSING, counted, probability, thickness_range
+from fem_fouling.inference.verdict import Verdict
+from fem_fouling.interval import Interval
+from fem_fouling.results.base import Result
+from fem_fouling.units.conventions import Units
+from fem_fouling.units.words import MISSING, counted, probability, thickness_range
 
 type Standing = Verdict | Literal["failed"]
 

@@ -8,12 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fem_fouling.arrays import Floats
-from fem_fouling.case.units.display import shown
-from fem_fouling.lumped.growth.curves import Shape
-from fem_fouling.lumped.growth.forecast import Forecast
-from fem_fouling.lumped.growth.series import DAY
-from fem_fouling.results.base import Interval, Result, Verdict, detail
-from fem_fouling.results.words import number
+from fem_fouling.inference.growth.curves import Shape
+from fem_fouling.inference.growth.forecast import Forecast
+from fem_fouling.inference.growth.series import DAY
+from fem_fouling.inference.verdict import Verdict
+from fem_fouling.interval import Interval
+from fem_fouling.results.base import Result, detail
+from fem_fouling.units.display import shown
+from fem_fouling.units.words import number
 
 _MONTH = 30 * DAY
 

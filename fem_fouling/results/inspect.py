@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 from fem_fouling.readings.thermography.radiometry import Settings
 from fem_fouling.readings.thermography.settings import setting_words
-from fem_fouling.results.words import MISSING, counted
+from fem_fouling.units.words import MISSING, counted
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from fem_fouling.results.words import counted
+from fem_fouling.units.words import counted
 
 
 @dataclass(frozen=True)

@@ -3,9 +3,10 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from fem_fouling.results.base import Interval, detail
+from fem_fouling.interval import Interval
+from fem_fouling.results.base import detail
 from fem_fouling.results.forecast import ForecastResult, outlook
-from fem_fouling.results.words import counted, thickness_text
+from fem_fouling.units.words import counted, thickness_text
 
 
 @dataclass(frozen=True)

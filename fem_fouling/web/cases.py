@@ -12,10 +12,11 @@ import tomli_w
 from fem_fouling.case.memory import hold, holding
 from fem_fouling.case.pipe.file import load_pipe_case
 from fem_fouling.case.toml_file import read_toml
-from fem_fouling.case.units.conventions import shown_in
+from fem_fouling.commands.batch.inputs import command_for, data_files
 from fem_fouling.errors import InputError
 from fem_fouling.readings.pipe_readings import load_readings
 from fem_fouling.report.core.output import write_together
+from fem_fouling.units.conventions import shown_in
 from fem_fouling.web.data import look_at
 from fem_fouling.web.folder import Folder, file_name
 from fem_fouling.web.form.draft import Draft
@@ -23,7 +24,6 @@ from fem_fouling.web.form.faults import check_filled, in_words_of_form
 from fem_fouling.web.form.fields import Field, Section, Tables, get, put
 from fem_fouling.web.form.picture import listed, read_fittings, read_view, scale_of, write_pictures
 from fem_fouling.web.form.sections import exchanger_sections, pipe_sections
-from fem_fouling.workflows.batch.inputs import command_for, data_files
 
 _ORDER = ("format", "site", "pipe", "exchanger", "fouling", "fluid")  # of the tables in a new file
 

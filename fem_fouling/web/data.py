@@ -7,12 +7,12 @@ from pathlib import Path
 
 import numpy as np
 
+from fem_fouling.commands.inspect import describe_data
 from fem_fouling.readings.data_file import read_data
 from fem_fouling.readings.tables.table import Table
 from fem_fouling.readings.thermography.image import Image
 from fem_fouling.readings.thermography.scene.locate import Search, find_pipes
 from fem_fouling.results.inspect import InspectResult
-from fem_fouling.workflows.inspect import describe_data
 
 _LONGEST_SIDE = 1600  # pixels of a preview
 _SPAN = 0.5, 99.5  # percentiles that the colours span, so that a hot spot does not darken the rest

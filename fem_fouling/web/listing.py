@@ -8,15 +8,15 @@ from pathlib import Path
 from typing import Any
 
 from fem_fouling.case.toml_file import read_toml
-from fem_fouling.case.units.conventions import shown_in
+from fem_fouling.commands.batch.inputs import command_for
 from fem_fouling.errors import InputError
 from fem_fouling.report.core.output import REPORT, RESULT
 from fem_fouling.report.fleet import facts, tone_of
 from fem_fouling.results.fleet import STANDINGS, FleetEntry
-from fem_fouling.results.words import probability
+from fem_fouling.units.conventions import shown_in
+from fem_fouling.units.words import probability
 from fem_fouling.web.folder import Folder
 from fem_fouling.web.runs import result_prefix
-from fem_fouling.workflows.batch.inputs import command_for
 
 _LARGEST_RESULT = 20_000_000  # bytes
 

@@ -12,10 +12,10 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Literal
 
+from fem_fouling.commands.batch.worker import cause_of_death
 from fem_fouling.errors import InputError
 from fem_fouling.process import child_environment
 from fem_fouling.report.core.output import RESULT
-from fem_fouling.workflows.batch.worker import cause_of_death
 
 type State = Literal["running", "done", "failed", "cancelled"]
 

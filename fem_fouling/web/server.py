@@ -9,6 +9,7 @@ from pathlib import Path
 
 from werkzeug.serving import WSGIRequestHandler, make_server
 
+from fem_fouling.commands.api.command import command, wrong_type
 from fem_fouling.errors import InputError
 from fem_fouling.paths import StrPath
 from fem_fouling.results.serve import ServeResult
@@ -16,7 +17,6 @@ from fem_fouling.terminal import show
 from fem_fouling.web.app import create_app
 from fem_fouling.web.folder import Folder
 from fem_fouling.web.runs import Runs
-from fem_fouling.workflows.api.command import command, wrong_type
 
 LOOPBACK, USUAL_PORT = "127.0.0.1", 8765
 

@@ -3,8 +3,8 @@ import re
 import pytest
 
 from fem_fouling.case.pipe.file import load_pipe_case
+from fem_fouling.commands.init import init
 from fem_fouling.errors import InputError
-from fem_fouling.workflows.init import init
 
 
 @pytest.mark.parametrize("template", ["pipe", "pipe-3d", "plant", "thermogram", "insulation"])

@@ -5,8 +5,8 @@ from fem_fouling.case.exchanger.file import ExchangerCase
 from fem_fouling.case.fluids.names import FluidError, substance
 from fem_fouling.case.pipe.file import load_pipe_case
 from fem_fouling.case.schema import load
-from fem_fouling.case.units.conventions import current_remarks, shown_in
 from fem_fouling.errors import InputError
+from fem_fouling.units.conventions import current_remarks, shown_in
 
 LINE = ROOT / "tests/field/plant-words/case.toml"
 NO_CRUDE = {"fluid.api_gravity": "", "fluid.viscosity": ""}

@@ -6,10 +6,10 @@ from support import ROOT
 
 import fem_fouling
 from fem_fouling.case.pipe.file import load_pipe_case
-from fem_fouling.case.units.conventions import shown_in
-from fem_fouling.case.units.convert import format_quantity
 from fem_fouling.errors import InputError
-from fem_fouling.results import words
+from fem_fouling.units import words
+from fem_fouling.units.conventions import shown_in
+from fem_fouling.units.convert import format_quantity
 
 WAX = ROOT / "tests/reference/wax-laminar/case.toml"
 METRIC = re.compile(r"\bmm\b|°C|\d K\b|\[K\]|\[m\]|\d m\b|\bk?W\b|\bk?Pa\b|\bkg\b|\bbar\b")

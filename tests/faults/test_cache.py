@@ -8,13 +8,13 @@ import pytest
 from support import run_python, started
 
 from fem_fouling import InstallationError
-from fem_fouling.fem.backend import require_dolfinx
-from fem_fouling.fem.solvers import compiler
+from fem_fouling.toolchain import compiler
+from fem_fouling.toolchain.backend import require_dolfinx
 
 INTEGRATE = """
 from mpi4py import MPI
 import dolfinx, ufl
-from fem_fouling.fem.solvers.jit import compile_form
+from fem_fouling.toolchain.jit import compile_form
 line = dolfinx.mesh.create_unit_interval(MPI.COMM_WORLD, 4)
 try:
     local = dolfinx.fem.assemble_scalar(compile_form(ufl.SpatialCoordinate(line)[0] * ufl.dx))
@@ -55,7 +55,7 @@ def integrate(factor=1.0):
     import ufl
     from mpi4py import MPI
 
-    from fem_fouling.fem.solvers.jit import announce_compiling, compile_form
+    from fem_fouling.toolchain.jit import announce_compiling, compile_form
 
     line, said = dolfinx.mesh.create_unit_interval(MPI.COMM_SELF, 4), []
     with announce_compiling(said.append):

@@ -3,14 +3,14 @@
 import pytest
 from support import ROOT, run_python
 
-from fem_fouling.fem.mesh.gmsh_session import DEBIAN_PACKAGES, gmsh_session
+from fem_fouling.toolchain.gmsh_session import DEBIAN_PACKAGES, gmsh_session
 
 
 def test_gmsh_is_silent_leaves_ctrl_c_alone_and_neither_reads_nor_writes_settings(tmp_path):
     (tmp_path / ".gmsh-options").write_text("Mesh.ElementOrder = 3;\n")
     code = """
 import os, signal, time
-from fem_fouling.fem.mesh.gmsh_session import gmsh_session
+from fem_fouling.toolchain.gmsh_session import gmsh_session
 
 def interrupt():
     try:

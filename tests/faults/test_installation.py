@@ -7,7 +7,7 @@ from support import CLI, REFERENCE, run, run_cli, run_python
 
 import fem_fouling
 from fem_fouling.environment import cache_folder
-from fem_fouling.fem.mesh.gmsh_session import DEBIAN_PACKAGES
+from fem_fouling.toolchain.gmsh_session import DEBIAN_PACKAGES
 
 CASE = REFERENCE / "wax-laminar" / "case.toml"
 DEFAULT_FOLDERS = dict.fromkeys(["XDG_CACHE_HOME", "XDG_CONFIG_HOME", "MPLCONFIGDIR"])

@@ -11,11 +11,11 @@ from support import REFERENCE
 
 import fem_fouling
 from fem_fouling.case.pipe.file import load_pipe_case
-from fem_fouling.case.units.conventions import shown_in
 from fem_fouling.readings.pipe_readings import load_readings
 from fem_fouling.report.core import figures
 from fem_fouling.report.pipe import check_page, invert_page, plan_page
 from fem_fouling.report.pipe.survey_blocks import thermogram_blocks
+from fem_fouling.units.conventions import shown_in
 
 PHONE = 360 - 24  # pixels of a small screen, less the page's margins
 LEAST_PIXELS = 8.5

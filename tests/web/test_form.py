@@ -10,7 +10,7 @@ from fem_fouling.case.exchanger.file import ExchangerCase
 from fem_fouling.case.faults import _all_keys
 from fem_fouling.case.pipe.file import load_pipe_case
 from fem_fouling.case.pipe.tables import PipeFile
-from fem_fouling.case.units.quantities import read_measured
+from fem_fouling.units.quantities import read_measured
 from fem_fouling.web.form.fields import with_unit
 
 PIPE = {

@@ -6,7 +6,7 @@ from typing import Annotated
 from pydantic import PlainValidator
 
 from fem_fouling.case.table import Table
-from fem_fouling.case.units.quantities import quantity
+from fem_fouling.units.quantities import quantity
 
 _MEGAWATT_HOUR = 3.6e9  # J
 _MOST_MONEY = 1e15

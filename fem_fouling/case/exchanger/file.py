@@ -12,7 +12,7 @@ from fem_fouling.case.exchanger.unit import ExchangerTable
 from fem_fouling.case.materials import conductivity_of
 from fem_fouling.case.pipe.readings_table import DateOrder
 from fem_fouling.case.schema import ANY_CASE, CaseFile, CasePath, Table
-from fem_fouling.case.units.quantities import (
+from fem_fouling.units.quantities import (
     Count,
     Fraction,
     Length,

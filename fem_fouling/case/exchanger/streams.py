@@ -10,8 +10,8 @@ from fem_fouling.case.fluids.flows import is_standard, mass_flow_of_one
 from fem_fouling.case.fluids.names import substance, with_api_gravity
 from fem_fouling.case.fluids.properties import NamedFluid
 from fem_fouling.case.schema import ANY_CASE, Table
-from fem_fouling.case.units.convert import Kind, kind_of
-from fem_fouling.case.units.quantities import (
+from fem_fouling.units.convert import Kind, kind_of
+from fem_fouling.units.quantities import (
     Conductivity,
     Sign,
     quantity,

@@ -8,8 +8,8 @@ from pydantic import PlainValidator, model_validator
 from fem_fouling.case.exchanger.bundle import Bundle, Layout
 from fem_fouling.case.materials import conductivity_of
 from fem_fouling.case.table import ANY_CASE, Table
-from fem_fouling.case.units.convert import format_quantity
-from fem_fouling.case.units.quantities import Area, Count, Length, Measured, measured, read_quantity
+from fem_fouling.units.convert import format_quantity
+from fem_fouling.units.quantities import Area, Count, Length, Measured, measured, read_quantity
 
 _TUBE_KEYS = ("tubes", "tube_outer_diameter", "tube_wall", "tube_length", "tube_conductivity")
 _SHELL_KEYS = ("tube_pitch", "shell_diameter", "baffle_spacing", "in_tubes")

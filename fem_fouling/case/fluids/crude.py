@@ -2,7 +2,7 @@
 
 import math
 
-from fem_fouling.case.units.display import BTU, POUND
+from fem_fouling.units.display import BTU, POUND
 
 API_RANGE = (5.0, 70.0)  # from bitumen to condensate
 TEMPERATURE_RANGE = (243.15, 673.15)  # K

@@ -5,11 +5,11 @@ import math
 from fem_fouling.case.fluids.names import FluidError, substance
 from fem_fouling.case.fluids.properties import NamedFluid
 from fem_fouling.case.fluids.states import State
-from fem_fouling.case.units.conventions import remark
-from fem_fouling.case.units.convert import format_quantity
-from fem_fouling.case.units.quantities import Measured, read_measured, with_unit, written_unit
-from fem_fouling.case.units.standard import standard_flow
-from fem_fouling.case.units.symbols import tidy
+from fem_fouling.units.conventions import remark
+from fem_fouling.units.convert import format_quantity
+from fem_fouling.units.quantities import Measured, read_measured, with_unit, written_unit
+from fem_fouling.units.standard import standard_flow
+from fem_fouling.units.symbols import tidy
 
 _GAS_CONSTANT = 8.314462618  # J/(mol K)
 

@@ -7,7 +7,7 @@ from typing import Literal
 
 from fem_fouling.case.fluids import crude
 from fem_fouling.case.fluids.coolprop_loader import load_coolprop
-from fem_fouling.case.spelling import look_up, nearest
+from fem_fouling.spelling import look_up, nearest
 
 
 class FluidError(ValueError):

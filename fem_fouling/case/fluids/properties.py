@@ -14,7 +14,7 @@ from fem_fouling.case.fluids.coolprop_loader import load_coolprop
 from fem_fouling.case.fluids.names import FluidError, substance
 from fem_fouling.case.fluids.states import State, critical_point
 from fem_fouling.case.tabulate import evaluate
-from fem_fouling.case.units.convert import ATMOSPHERE, ZERO_CELSIUS, format_quantity
+from fem_fouling.units.convert import ATMOSPHERE, ZERO_CELSIUS, format_quantity
 
 __all__ = ["FluidError", "NamedFluid", "Properties", "Saturation"]
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from fem_fouling.case.fluids.names import FluidError
 from fem_fouling.case.fluids.properties import NamedFluid
-from fem_fouling.case.units.display import GRAVITY
+from fem_fouling.units.display import GRAVITY
 
 FILM_UNCERTAINTY = 0.5  # relative, by judgement: air in the steam, and a stream of condensate, lower the film
 _APPARENT_PRANDTL = 1000.0  # within the range of Gnielinski's correlation and of the eddy closure

@@ -10,8 +10,8 @@ import numpy as np
 
 from fem_fouling.arrays import Floats
 from fem_fouling.case.fluids.properties import NamedFluid
-from fem_fouling.case.units.convert import Kind, format_quantity, kind_of
-from fem_fouling.case.units.quantities import Measured, read_measured, read_quantity, written_unit
+from fem_fouling.units.convert import Kind, format_quantity, kind_of
+from fem_fouling.units.quantities import Measured, read_measured, read_quantity, written_unit
 
 type Points = tuple[tuple[float, float], ...]  # (K, Pa s), by rising temperature
 

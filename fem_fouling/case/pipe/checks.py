@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from fem_fouling.case.pipe.inputs import PipeCase
 from fem_fouling.case.pipe.tables import PipeTable
 from fem_fouling.case.survey.fittings import fitting_faults
-from fem_fouling.case.units.convert import format_quantity
+from fem_fouling.units.convert import format_quantity
 
 _SMALLEST_RADIUS, _LARGEST_RADIUS = 5e-5, 5.0  # m: a capillary, and a penstock
 _THICKEST_INSULATION = 2.0  # m

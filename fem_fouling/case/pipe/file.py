@@ -16,7 +16,7 @@ from fem_fouling.case.pipe.transient import with_logged_inlet, with_transient_in
 from fem_fouling.case.plant.sizes import diameters
 from fem_fouling.case.schema import load_partly
 from fem_fouling.case.survey.fittings import fittings_of
-from fem_fouling.case.units.quantities import Measured
+from fem_fouling.units.quantities import Measured
 
 _OPEN_AIR_EMISSIVITY = Measured(0.9, 0.05)  # paint, rust or plastic; bare metal is far lower
 

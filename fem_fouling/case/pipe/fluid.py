@@ -10,9 +10,9 @@ from fem_fouling.case.fluids.viscosity import Kinematic, ViscosityCurve, Viscosi
 from fem_fouling.case.pipe.inputs import Fluid
 from fem_fouling.case.pipe.needed import Inputs
 from fem_fouling.case.pipe.tables import FluidTable, MassFlow
-from fem_fouling.case.units.conventions import remark
-from fem_fouling.case.units.convert import format_quantity
-from fem_fouling.case.units.quantities import Measured
+from fem_fouling.units.conventions import remark
+from fem_fouling.units.convert import format_quantity
+from fem_fouling.units.quantities import Measured
 
 _PROPERTIES = ("density", "viscosity", "conductivity", "heat_capacity")
 _SATURATED_WITHIN = 2.0  # K of the boiling point, or two standard deviations: what plant gauges can tell

@@ -5,7 +5,7 @@ from collections.abc import Collection
 from dataclasses import dataclass, field
 
 from fem_fouling.case.faults import Faults
-from fem_fouling.case.units.quantities import Exact, Measured
+from fem_fouling.units.quantities import Exact, Measured
 
 ROOM_TEMPERATURE = 293.15
 

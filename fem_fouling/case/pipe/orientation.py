@@ -2,8 +2,8 @@
 
 import math
 
-from fem_fouling.case.units.convert import split_quantity
-from fem_fouling.case.units.quantities import read_quantity
+from fem_fouling.units.convert import split_quantity
+from fem_fouling.units.quantities import read_quantity
 
 _SLOPES = {"horizontal": 0.0, "upward": math.pi / 2, "downward": -math.pi / 2}
 _ALSO = {"level": "horizontal", "up": "upward", "upwards": "upward", "down": "downward"}

@@ -8,8 +8,8 @@ from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, mod
 
 from fem_fouling.case.schema import ANY_CASE, CasePath, Table
 from fem_fouling.case.survey.image_table import ContactTable, ImageTable
-from fem_fouling.case.units.convert import kind_of, parse_quantity, to_si
-from fem_fouling.case.units.quantities import (
+from fem_fouling.units.convert import kind_of, parse_quantity, to_si
+from fem_fouling.units.quantities import (
     Angle,
     Measured,
     MeasuredPressureDifference,

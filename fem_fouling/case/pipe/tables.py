@@ -17,7 +17,7 @@ from fem_fouling.case.pipe.transient_tables import HeaterTable, SolidTable, read
 from fem_fouling.case.plant.sizes import NominalSize, read_schedule, read_size
 from fem_fouling.case.schema import ANY_CASE, CaseFile, CasePath, Table
 from fem_fouling.case.survey.fittings import FittingTable
-from fem_fouling.case.units.quantities import (
+from fem_fouling.units.quantities import (
     Angle,
     Count,
     Length,

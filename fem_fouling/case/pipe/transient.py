@@ -10,10 +10,10 @@ from fem_fouling.case.pipe.inputs import Heater, PipeCase
 from fem_fouling.case.pipe.tables import FoulingTable, InsulationTable, PipeFile, PipeTable
 from fem_fouling.case.pipe.transient_tables import HeaterTable, Logged
 from fem_fouling.case.storage import WAX_SOFTENS, storage_of
-from fem_fouling.case.units.conventions import remark
-from fem_fouling.case.units.convert import format_quantity
-from fem_fouling.case.units.quantities import Measured
 from fem_fouling.errors import InputError
+from fem_fouling.units.conventions import remark
+from fem_fouling.units.convert import format_quantity
+from fem_fouling.units.quantities import Measured
 
 _EXAMPLES = {
     "pipe": ("carbon steel", {"density": 7800, "heat_capacity": 450}),

@@ -7,9 +7,9 @@ from typing import Annotated
 
 from fem_fouling.case.pipe.readings_table import WindowEnd
 from fem_fouling.case.schema import Table
-from fem_fouling.case.spelling import suggestion
-from fem_fouling.case.units.convert import to_si
-from fem_fouling.case.units.quantities import Measured, measured, quantity, read_quantity
+from fem_fouling.spelling import suggestion
+from fem_fouling.units.convert import to_si
+from fem_fouling.units.quantities import Measured, measured, quantity, read_quantity
 
 _LOGGED_KEYS = ("column", "unit", "uncertainty")
 

@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from fem_fouling.case.units.number_text import split_number
+from fem_fouling.units.number_text import split_number
 
 _SMALL_DN = {6: 0.125, 8: 0.25, 10: 0.375, 15: 0.5, 20: 0.75, 25: 1, 32: 1.25, 40: 1.5, 50: 2, 65: 2.5, 80: 3}
 _NPS_OF_DN = _SMALL_DN | {90: 3.5, 125: 5} | {25 * inches: inches for inches in range(4, 49, 2)}

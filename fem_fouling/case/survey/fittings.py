@@ -7,8 +7,8 @@ from typing import Annotated, Literal, Self
 from pydantic import model_validator
 
 from fem_fouling.case.schema import ANY_CASE, Table
-from fem_fouling.case.units.convert import format_quantity
-from fem_fouling.case.units.quantities import quantity
+from fem_fouling.units.convert import format_quantity
+from fem_fouling.units.quantities import quantity
 
 type FittingKind = Literal["flange", "support", "valve", "weld", "other"]
 

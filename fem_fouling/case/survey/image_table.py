@@ -7,7 +7,7 @@ from pydantic import AfterValidator, Field, PlainValidator, ValidationInfo, fiel
 from pydantic_core import PydanticKnownError
 
 from fem_fouling.case.schema import CasePath, Table
-from fem_fouling.case.units.quantities import (
+from fem_fouling.units.quantities import (
     Angle,
     Count,
     Length,

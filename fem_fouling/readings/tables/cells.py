@@ -10,10 +10,10 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from fem_fouling.arrays import Floats
-from fem_fouling.case.units.convert import UnitError, from_si, kind_of, to_si
-from fem_fouling.case.units.number_text import split_number
 from fem_fouling.readings.times.compact import is_compact
 from fem_fouling.readings.times.stamps import month_of
+from fem_fouling.units.convert import UnitError, from_si, kind_of, to_si
+from fem_fouling.units.number_text import split_number
 
 type Content = Literal["number", "time", "text", "bad", "empty"]
 type Mark = Literal[".", ","]

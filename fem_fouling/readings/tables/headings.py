@@ -5,8 +5,8 @@ import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from fem_fouling.case.units.convert import is_unit, kind_of, to_si
 from fem_fouling.readings.tables.cells import printable
+from fem_fouling.units.convert import is_unit, kind_of, to_si
 
 _TIME_WORDS = re.compile(
     r"\b(?:date|time|timestamp|datetime|elapsed|datum|zeit|uhrzeit|zeitstempel|heure|temps|fecha|hora|tijd|ts|t?stamp)\b"

@@ -9,12 +9,12 @@ from collections import defaultdict
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from fem_fouling.case.units.convert import kind_of
 from fem_fouling.errors import InputError
 from fem_fouling.readings.limits import check_limit
 from fem_fouling.readings.tables.cells import VALUES, Content, content
 from fem_fouling.readings.tables.headings import as_unit, fold, is_time_word, split_heading
 from fem_fouling.readings.tables.source import SEPARATORS, Source, split
+from fem_fouling.units.convert import kind_of
 
 type Pattern = tuple[Content, ...]
 

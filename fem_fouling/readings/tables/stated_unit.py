@@ -3,12 +3,12 @@
 import math
 from pathlib import Path
 
-from fem_fouling.case.units.conventions import remark
-from fem_fouling.case.units.convert import UNITS, Kind, UnitError, kind_of, to_si
-from fem_fouling.case.units.standard import standard_flow
-from fem_fouling.case.units.symbols import tidy
 from fem_fouling.errors import InputError
 from fem_fouling.readings.tables.column import Column
+from fem_fouling.units.conventions import remark
+from fem_fouling.units.convert import UNITS, Kind, UnitError, kind_of, to_si
+from fem_fouling.units.standard import standard_flow
+from fem_fouling.units.symbols import tidy
 
 _FLOWS = ("mass_flow", "volume_flow")
 

@@ -16,8 +16,6 @@ from pathlib import Path
 import numpy as np
 
 from fem_fouling.arrays import Booleans, Floats, Integers
-from fem_fouling.case.spelling import nearest
-from fem_fouling.case.units.convert import Kind, to_si
 from fem_fouling.errors import InputError
 from fem_fouling.paths import StrPath
 from fem_fouling.readings.tables.block import Block, read_block, too_many_cells
@@ -29,6 +27,8 @@ from fem_fouling.readings.tables.source import open_source, read_bytes
 from fem_fouling.readings.tables.stated_unit import unit_of
 from fem_fouling.readings.times.columns import column_times, time_columns
 from fem_fouling.readings.times.row_times import TimeOptions, Times
+from fem_fouling.spelling import nearest
+from fem_fouling.units.convert import Kind, to_si
 
 _MOST_LISTED = 12
 _LONGEST_BRIDGED_GAP = 3  # in usual steps of a tag's own times

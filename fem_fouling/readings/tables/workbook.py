@@ -8,10 +8,10 @@ from pathlib import Path
 
 from python_calamine import CalamineSheet, CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
-from fem_fouling.case.spelling import suggestion
 from fem_fouling.errors import InputError
 from fem_fouling.readings.limits import check_limit
 from fem_fouling.readings.tables.cells import VALUES, content, printable
+from fem_fouling.spelling import suggestion
 
 _TRIAL_ROWS, _TRIAL_COLUMNS = 200, 50
 _ADDRESS = rb"""\br\s*=\s*["']"""

@@ -6,11 +6,11 @@ import numpy as np
 
 from fem_fouling.case.pipe.inputs import PipeCase
 from fem_fouling.case.pipe.readings_table import ReadingsTable
-from fem_fouling.case.units.convert import format_quantity
 from fem_fouling.readings.plausible import check_scale
 from fem_fouling.readings.positions import inside_pipe, one_turn
 from fem_fouling.readings.sensors import Readings, Sensors
 from fem_fouling.readings.thermography.thermogram import joined
+from fem_fouling.units.convert import format_quantity
 
 _USUAL_ERROR = 0.3  # K: a judgement, for a calibrated probe that is pressed on with paste
 

@@ -6,7 +6,6 @@ import numpy as np
 
 from fem_fouling.arrays import Booleans, Floats, Integers
 from fem_fouling.case.pipe.inputs import PipeCase
-from fem_fouling.case.units.convert import format_quantity
 from fem_fouling.errors import InputError
 from fem_fouling.readings.positions import one_turn
 from fem_fouling.readings.sensors import Readings, Sensors
@@ -14,6 +13,7 @@ from fem_fouling.readings.thermography.binning import fit_bins
 from fem_fouling.readings.thermography.masks import Scene
 from fem_fouling.readings.thermography.projection import corners, usable_half_width
 from fem_fouling.readings.thermography.view import ImageView, Mask, Patches, masked_shares
+from fem_fouling.units.convert import format_quantity
 
 _STATIONS, _STATIONS_IN_3D = 60, 40  # patches along the whole pipe
 _SECTOR = 2 * math.pi / 24

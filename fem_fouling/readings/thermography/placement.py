@@ -8,13 +8,13 @@ import numpy as np
 
 from fem_fouling.case.pipe.inputs import PipeCase
 from fem_fouling.case.survey.image_table import ImageTable
-from fem_fouling.case.units.convert import format_quantity
 from fem_fouling.errors import InputError
 from fem_fouling.readings.thermography.frame import Frame
 from fem_fouling.readings.thermography.radiometry import LONG_WAVE
 from fem_fouling.readings.thermography.scene.axis import Axis, Pixel, median, robust_deviation
 from fem_fouling.readings.thermography.scene.edges import Edges, fit_edges
 from fem_fouling.readings.thermography.scene.locate import Candidate, find_pipes
+from fem_fouling.units.convert import format_quantity
 
 NARROWEST = 8  # pixels across a pipe; blur takes two or three from each side
 _USUAL_BLUR = 0.7  # pixels, where the edges do not show it

@@ -1,8 +1,8 @@
 """A camera's stored settings in words, and those that were probably left over from another job."""
 
 from fem_fouling.case.pipe.inputs import PipeCase
-from fem_fouling.case.units.convert import Kind, format_quantity
 from fem_fouling.readings.thermography.radiometry import Settings
+from fem_fouling.units.convert import Kind, format_quantity
 
 _WORDS: dict[str, tuple[str, Kind | None]] = {
     "emissivity": ("emissivity", None),

@@ -11,7 +11,6 @@ from typing import NamedTuple
 import numpy as np
 
 from fem_fouling.arrays import Floats, Integers
-from fem_fouling.case.units.convert import kind_of, to_si
 from fem_fouling.errors import InputError
 from fem_fouling.readings.tables.cells import printable
 from fem_fouling.readings.times.stamps import (
@@ -23,6 +22,7 @@ from fem_fouling.readings.times.stamps import (
     read_offset,
     split_stamps,
 )
+from fem_fouling.units.convert import kind_of, to_si
 
 _EPOCH = dt.datetime(1970, 1, 1)
 _SPREADSHEET_EPOCH_DAYS = 25569

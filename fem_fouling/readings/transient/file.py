@@ -8,13 +8,13 @@ import numpy as np
 from fem_fouling.arrays import Floats
 from fem_fouling.case.pipe.inputs import PipeCase
 from fem_fouling.case.pipe.readings_table import Moment, ReadingsTable
-from fem_fouling.case.units.convert import format_quantity
 from fem_fouling.errors import InputError
 from fem_fouling.readings import logger
 from fem_fouling.readings.plausible import fitting_unit
 from fem_fouling.readings.tables.table import read_table
 from fem_fouling.readings.transient import series
 from fem_fouling.readings.transient.log import InletLog, Log
+from fem_fouling.units.convert import format_quantity
 
 _LEAST_ROWS = 8
 _MOST_READINGS, _LEAST_KEPT = 15_000, 200  # of all channels together, and rows

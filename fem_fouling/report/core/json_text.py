@@ -35,7 +35,7 @@ def versions() -> dict[str, str]:
 def json_text(result: Result, files: list[str]) -> str:
     """files names the other outputs that belong to this result."""
     fields = plain(result)
-    last = {key: fields.pop(key) for key in ("warnings", "inputs")}
+    last = {key: fields.pop(key) for key in ("warnings", "warning_codes", "inputs")}
     document = {"format": FORMAT, "command": result.command, **fields, **last}
     return json.dumps(document | {"files": files, "versions": versions()}, indent=2, allow_nan=False) + "\n"
 

@@ -10,9 +10,10 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import TYPE_CHECKING, Any, Literal
 
+from fem_fouling.inference.verdict import Verdict
 from fem_fouling.report.core.json_text import plain, versions
-from fem_fouling.results import words
-from fem_fouling.results.base import Result, Verdict
+from fem_fouling.results.base import Result
+from fem_fouling.units import words
 
 if TYPE_CHECKING:
     from jinja2 import Template

@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fem_fouling.case.units.display import shown
 from fem_fouling.report.core.figures import BAND_ALPHA, BLUE, INK, chart, legend_above
 from fem_fouling.report.core.page import banner, render_page, table
 from fem_fouling.results.calibrate import CalibrateResult, headline, sentences
-from fem_fouling.results.words import MISSING, number, percent
+from fem_fouling.units.display import shown
+from fem_fouling.units.words import MISSING, number, percent
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -6,10 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fem_fouling.arrays import Floats
-from fem_fouling.case.units.display import Shown, shown
-from fem_fouling.lumped.exchanger.assessment import gauged
-from fem_fouling.lumped.exchanger.monitor import Fouling
-from fem_fouling.lumped.growth.series import DAY
+from fem_fouling.inference.growth.series import DAY
+from fem_fouling.monitoring.assessment import gauged
+from fem_fouling.monitoring.monitor import Fouling
 from fem_fouling.report.core.figures import (
     BAND_ALPHA,
     BLUE,
@@ -25,6 +24,7 @@ from fem_fouling.report.core.forecast_view import draw_forecast
 from fem_fouling.report.core.page import Block
 from fem_fouling.results.exchanger import ExchangerResult
 from fem_fouling.results.exchanger_words import scale_of, unit_of
+from fem_fouling.units.display import Shown, shown
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

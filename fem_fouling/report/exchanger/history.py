@@ -8,9 +8,9 @@ import numpy as np
 
 from fem_fouling.arrays import Column, Floats
 from fem_fouling.case.exchanger.file import ExchangerCase
-from fem_fouling.lumped.exchanger.assessment import Assessment, gauged
-from fem_fouling.lumped.exchanger.monitor import Monitoring
-from fem_fouling.lumped.exchanger.pressure import pressure_drop, pressure_ratio
+from fem_fouling.monitoring.assessment import Assessment, gauged
+from fem_fouling.monitoring.monitor import Monitoring
+from fem_fouling.monitoring.pressure import pressure_drop, pressure_ratio
 from fem_fouling.report.core.csv_text import csv_text
 
 _ROWS_AT_A_TIME, _DIGITS = 50_000, 7

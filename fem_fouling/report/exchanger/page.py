@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from functools import partial
 from math import isfinite
 
-from fem_fouling.lumped.exchanger.assessment import Assessment
-from fem_fouling.lumped.exchanger.monitor import Basis, Fouling
-from fem_fouling.lumped.growth.series import DAY
+from fem_fouling.inference.growth.series import DAY
+from fem_fouling.monitoring.assessment import Assessment
+from fem_fouling.monitoring.monitor import Basis, Fouling
 from fem_fouling.report.core.figures import chart
 from fem_fouling.report.core.forecast_view import limit_figure
 from fem_fouling.report.core.page import (
@@ -24,7 +24,7 @@ from fem_fouling.report.exchanger.charts import draw_cost, draw_deposit, operati
 from fem_fouling.results.exchanger import ExchangerResult, headline
 from fem_fouling.results.exchanger_words import cost_sentences, cycle_range, latest_words, money, scale_of
 from fem_fouling.results.forecast import outlook
-from fem_fouling.results.words import amount, counted, number, percent, probability
+from fem_fouling.units.words import amount, counted, number, percent, probability
 
 _AGAINST: dict[Basis, str] = {
     "clean period": "against the clean period",

@@ -13,7 +13,7 @@ from fem_fouling.report.pipe.charts.section import draw_section
 from fem_fouling.report.pipe.charts.solid_view import solid_view
 from fem_fouling.report.pipe.line_blocks import is_too_long, line_blocks
 from fem_fouling.results.pipe.base import CrossSections, PipeResult, SolvedPipe, layer_name
-from fem_fouling.results.words import amount, counted, degrees_apart, number
+from fem_fouling.units.words import amount, counted, degrees_apart, number
 
 
 def title(subject: str, case: PipeCase) -> str:

@@ -4,11 +4,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fem_fouling.case.units.display import shown
 from fem_fouling.report.core.figures import GREY, chart, legend_above
 from fem_fouling.report.core.page import banner, heading, render_page, table
 from fem_fouling.report.pipe.blocks import model_blocks, title
 from fem_fouling.results.pipe.check import CheckResult, check_headline, checks
+from fem_fouling.units.display import shown
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -1,10 +1,10 @@
 """What a deposit costs against the clean pipe, for the pages of invert and entropy."""
 
-from fem_fouling.case.units.conventions import current_units
 from fem_fouling.report.core.page import Block, heading, paragraph, table
 from fem_fouling.results.pipe.base import heat_flow
 from fem_fouling.results.pipe.cost import Cost, change, cost_sentence
-from fem_fouling.results.words import MISSING, amount, prefixed
+from fem_fouling.units.conventions import current_units
+from fem_fouling.units.words import MISSING, amount, prefixed
 
 __all__ = ["cost_blocks", "cost_sentence"]
 

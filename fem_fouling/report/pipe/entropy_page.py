@@ -5,8 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fem_fouling.case.units.display import shown
-from fem_fouling.lumped.pipe.entropy_sweep import Sweep
+from fem_fouling.models.line.entropy_sweep import Sweep
 from fem_fouling.report.core.figures import BLUE, GREEN, GREY, INK, ORANGE, chart, legend_above
 from fem_fouling.report.core.output import csv_text
 from fem_fouling.report.core.page import Block, banner, heading, paragraph, render_page
@@ -14,7 +13,8 @@ from fem_fouling.report.pipe.blocks import title
 from fem_fouling.report.pipe.charts.profile import draw_maps, draw_profile
 from fem_fouling.report.pipe.cost_blocks import cost_blocks
 from fem_fouling.results.pipe.entropy import EntropyResult
-from fem_fouling.results.words import degrees_apart, quantity
+from fem_fouling.units.display import shown
+from fem_fouling.units.words import degrees_apart, quantity
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

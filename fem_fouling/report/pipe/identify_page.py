@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from fem_fouling.arrays import Column
-from fem_fouling.case.units.display import shown
 from fem_fouling.report.core.figures import BLUE, GREEN, GREY, ORANGE, PALE, chart, legend_above
 from fem_fouling.report.core.output import csv_text
 from fem_fouling.report.core.page import (
@@ -22,7 +21,8 @@ from fem_fouling.report.pipe.blocks import title
 from fem_fouling.report.pipe.charts.axes import MANY_POINTS, Along
 from fem_fouling.results.pipe.base import heat_flow
 from fem_fouling.results.pipe.identify import IdentifyResult, in_words
-from fem_fouling.results.words import number, prefixed, quantity_range, temperature_text
+from fem_fouling.units.display import shown
+from fem_fouling.units.words import number, prefixed, quantity_range, temperature_text
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

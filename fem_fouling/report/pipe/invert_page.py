@@ -24,7 +24,6 @@ from fem_fouling.report.pipe.cost_blocks import cost_blocks
 from fem_fouling.report.pipe.input_names import input_name
 from fem_fouling.report.pipe.log_blocks import log_fit_blocks
 from fem_fouling.report.pipe.survey_blocks import camera_blocks, thermogram_blocks
-from fem_fouling.results import words
 from fem_fouling.results.pipe.base import layer_name, operation, place
 from fem_fouling.results.pipe.invert import (
     InvertResult,
@@ -35,6 +34,7 @@ from fem_fouling.results.pipe.invert import (
     unseen_sentence,
 )
 from fem_fouling.results.pipe.plan import detectable
+from fem_fouling.units import words
 
 _ROWS_SET_ASIDE = 30
 _LEAST_SHARE = 0.01

@@ -7,13 +7,13 @@ import numpy as np
 
 from fem_fouling.arrays import Booleans, Floats
 from fem_fouling.case.pipe.profile import Profile
-from fem_fouling.case.units.display import shown
 from fem_fouling.report.core.figures import BLUE, legend_above
 from fem_fouling.report.core.page import Block, table
 from fem_fouling.report.pipe.charts.axes import Along, aligned_chart
 from fem_fouling.report.pipe.charts.profile import draw_profile
 from fem_fouling.results.pipe.base import SolvedPipe, layer_name, place
-from fem_fouling.results.words import amount, counted, thickness_text
+from fem_fouling.units.display import shown
+from fem_fouling.units.words import amount, counted, thickness_text
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

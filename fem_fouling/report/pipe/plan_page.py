@@ -4,12 +4,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fem_fouling.case.units.display import shown
 from fem_fouling.report.core.figures import BLUE, GREY, INK, legend_above
 from fem_fouling.report.core.page import Block, banner, heading, key_figures, paragraph, render_page, table
 from fem_fouling.report.pipe.blocks import model_blocks, title
 from fem_fouling.report.pipe.charts.axes import Along, aligned_chart, degrees, draw_map
-from fem_fouling.results import words
 from fem_fouling.results.pipe.plan import (
     PlanResult,
     detectable,
@@ -19,6 +17,8 @@ from fem_fouling.results.pipe.plan import (
     pulse_sentence,
     seconds,
 )
+from fem_fouling.units import words
+from fem_fouling.units.display import shown
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

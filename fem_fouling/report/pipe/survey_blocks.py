@@ -9,7 +9,7 @@ from fem_fouling.report.core.page import Block, heading, paragraph, table
 from fem_fouling.report.pipe.charts.axes import aligned_chart, greatest
 from fem_fouling.report.pipe.charts.thermogram import draw_survey, is_upright, window
 from fem_fouling.results.pipe.invert import InvertResult
-from fem_fouling.results.words import MISSING, amount, percent
+from fem_fouling.units.words import MISSING, amount, percent
 
 _ADVICE = (
     "The outline should follow the pipe's edges, and the arrow its flow: if not, move its ends (start and "

@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fem_fouling.case.units.display import shown
 from fem_fouling.report.core.figures import BLUE, GREY, chart, legend_above
 from fem_fouling.report.core.forecast_view import draw_forecast, limit_figure
 from fem_fouling.report.core.page import VERDICT_TONES, banner, heading, key_figures, render_page, table
 from fem_fouling.results.forecast import outlook
 from fem_fouling.results.trend import TrendResult, headline, next_step
-from fem_fouling.results.words import thickness_range, thickness_text
+from fem_fouling.units.display import shown
+from fem_fouling.units.words import thickness_range, thickness_text
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -11,7 +11,7 @@ from fem_fouling.case.pipe.profile import Profile
 from fem_fouling.readings.sensors import Readings
 from fem_fouling.readings.transient.log import Log
 from fem_fouling.results.base import Result, detail
-from fem_fouling.results.words import prefixed, quantity, temperature_text
+from fem_fouling.units.words import prefixed, quantity, temperature_text
 
 
 @dataclass(frozen=True, eq=False)

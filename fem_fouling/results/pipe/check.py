@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from fem_fouling.results.pipe.base import PipeResult
-from fem_fouling.results.words import degrees_apart, number
+from fem_fouling.units.words import degrees_apart, number
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from fem_fouling.results.pipe.base import heat_flow
-from fem_fouling.results.words import percent
+from fem_fouling.units.words import percent
 
 
 @dataclass(frozen=True)

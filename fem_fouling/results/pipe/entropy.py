@@ -5,10 +5,11 @@ from typing import Literal
 
 from fem_fouling.case.pipe.inputs import PipeCase
 from fem_fouling.case.pipe.profile import Profile
-from fem_fouling.lumped.pipe.entropy_sweep import Sweep
-from fem_fouling.results.base import Interval, Result, detail
+from fem_fouling.interval import Interval
+from fem_fouling.models.line.entropy_sweep import Sweep
+from fem_fouling.results.base import Result, detail
 from fem_fouling.results.pipe.cost import Cost, Operation, cost_sentence
-from fem_fouling.results.words import number, percent, prefixed, thickness_text
+from fem_fouling.units.words import number, percent, prefixed, thickness_text
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

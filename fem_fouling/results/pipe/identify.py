@@ -5,10 +5,11 @@ from dataclasses import dataclass
 
 from fem_fouling.arrays import Floats
 from fem_fouling.case.pipe.inputs import PipeCase
-from fem_fouling.lumped.pipe.march import March
+from fem_fouling.interval import Interval
+from fem_fouling.models.line.march import March
 from fem_fouling.readings.sensors import Readings
-from fem_fouling.results.base import Interval, Result, detail
-from fem_fouling.results.words import counted, degrees_apart, quantity, quantity_range
+from fem_fouling.results.base import Result, detail
+from fem_fouling.units.words import counted, degrees_apart, quantity, quantity_range
 
 _NAMES = {
     "closure.inner_film": "correlation for the inner film",

@@ -6,10 +6,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fem_fouling.arrays import Booleans, Floats
-from fem_fouling.results.base import Interval, Verdict, detail
+from fem_fouling.inference.verdict import Verdict
+from fem_fouling.interval import Interval
+from fem_fouling.results.base import detail
 from fem_fouling.results.pipe.base import SolvedPipe, layer_name, thickest_place
 from fem_fouling.results.pipe.cost import Cost, cost_sentence
-from fem_fouling.results.words import (
+from fem_fouling.units.words import (
     counted,
     degrees_apart,
     percent,

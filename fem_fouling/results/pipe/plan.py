@@ -7,7 +7,7 @@ from fem_fouling.case.pipe.profile import Profile
 from fem_fouling.readings.sensors import Sensors
 from fem_fouling.results.base import detail
 from fem_fouling.results.pipe.base import PipeResult, layer_name
-from fem_fouling.results.words import (
+from fem_fouling.units.words import (
     amount,
     counted,
     degrees_apart,

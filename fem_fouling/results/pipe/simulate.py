@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from fem_fouling.results.pipe.base import SolvedPipe, layer_name, operation
-from fem_fouling.results.words import counted, temperature_text, thickness_text
+from fem_fouling.units.words import counted, temperature_text, thickness_text
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

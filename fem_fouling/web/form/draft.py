@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import BaseModel, ConfigDict
 
-from fem_fouling.case.units.conventions import Units
+from fem_fouling.units.conventions import Units
 
 type Pixel = tuple[float, float]  # column and row
 

@@ -6,10 +6,10 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from fem_fouling.case.units.conventions import Units
-from fem_fouling.case.units.convert import UNITS, Kind, kind_of
-from fem_fouling.case.units.quantities import PLUS_MINUS
 from fem_fouling.errors import InputError
+from fem_fouling.units.conventions import Units
+from fem_fouling.units.convert import UNITS, Kind, kind_of
+from fem_fouling.units.quantities import PLUS_MINUS
 
 type Tables = dict[str, Any]
 type Values = Mapping[str, str]

@@ -8,10 +8,10 @@ from typing import Any
 
 from fem_fouling.case.memory import hold, holding
 from fem_fouling.case.pipe.file import load_pipe_case
-from fem_fouling.case.units.conventions import Units
-from fem_fouling.case.units.quantities import read_quantity
 from fem_fouling.errors import InputError
 from fem_fouling.readings.thermography.scene.locate import Candidate
+from fem_fouling.units.conventions import Units
+from fem_fouling.units.quantities import read_quantity
 from fem_fouling.web.form.draft import Draft, Fitting, View
 from fem_fouling.web.form.fields import Tables, as_text, get, put
 

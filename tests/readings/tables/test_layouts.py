@@ -11,11 +11,11 @@ import xlwt
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from fem_fouling.case.units.conventions import current_remarks, shown_in
 from fem_fouling.errors import InputError
 from fem_fouling.readings import limits
 from fem_fouling.readings.data_file import read_data
 from fem_fouling.readings.tables.table import Table, read_table
+from fem_fouling.units.conventions import current_remarks, shown_in
 
 TAGS = {"12-TIC-4021": ("°C", "temperature"), "FI_102.PV": ("t/h", "mass_flow"), "P3": ("barg", "pressure")}
 UNITS = [unit for unit, _ in TAGS.values()]

@@ -7,8 +7,8 @@ import pytest
 from support import REFERENCE
 
 from fem_fouling.case.pipe.file import load_pipe_case
+from fem_fouling.driver.transient.setup import measured
 from fem_fouling.errors import InputError
-from fem_fouling.workflows.transient.setup import measured
 
 PULSE, STEP = REFERENCE / "pulse-wax", REFERENCE / "step-scale"
 

@@ -9,8 +9,9 @@ import numpy as np
 import pytest
 
 from fem_fouling.errors import InputError, InstallationError
+from fem_fouling.interval import Interval
 from fem_fouling.report.core.output import check_writable, staging, write_outputs, write_whole
-from fem_fouling.results.base import Interval, Result, detail
+from fem_fouling.results.base import Result, detail
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -14,6 +14,7 @@ import pytest
 
 from fem_fouling.case.pipe.inputs import Fouling, Insulation, Inversion
 from fem_fouling.case.pipe.profile import Profile
+from fem_fouling.interval import Interval
 from fem_fouling.readings.sensors import Readings, Sensors
 from fem_fouling.readings.thermography.view import ImageView, Mask, Patches
 from fem_fouling.report.core.figures import chart
@@ -21,7 +22,6 @@ from fem_fouling.report.core.page import render_page
 from fem_fouling.report.pipe import check_page, invert_page, plan_page, simulate_page
 from fem_fouling.report.pipe.charts.section import radii
 from fem_fouling.report.pipe.charts.solid_view import solid_view
-from fem_fouling.results.base import Interval
 from fem_fouling.results.pipe.invert import Iteration
 
 pytestmark = pytest.mark.filterwarnings("error")

@@ -7,7 +7,6 @@ from collections.abc import Iterator
 import numpy as np
 
 from fem_fouling.arrays import Floats
-from fem_fouling.case.units.convert import Kind, kind_of, to_si
 from fem_fouling.errors import InputError
 from fem_fouling.readings.limits import check_limit
 from fem_fouling.readings.tables.block import Block
@@ -15,6 +14,7 @@ from fem_fouling.readings.tables.cells import choose_mark, content, printable, r
 from fem_fouling.readings.tables.headings import as_unit, fold, split_heading
 from fem_fouling.readings.thermography.image import Image, missing_pixels
 from fem_fouling.readings.thermography.radiometry import Settings
+from fem_fouling.units.convert import Kind, kind_of, to_si
 
 _LEAST_SIDE = 3  # pixels
 _WIDEST_TABLE = 7  # columns, of a table that has no names

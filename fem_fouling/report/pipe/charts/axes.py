@@ -8,9 +8,9 @@ import numpy as np
 
 from fem_fouling.arrays import Floats
 from fem_fouling.case.pipe.profile import Profile
-from fem_fouling.case.units.display import shown
 from fem_fouling.report.core.figures import chart, is_narrow
 from fem_fouling.report.core.page import Block
+from fem_fouling.units.display import shown
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

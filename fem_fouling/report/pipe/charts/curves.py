@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING, cast
 import numpy as np
 
 from fem_fouling.arrays import Floats, Integers
-from fem_fouling.case.units.display import shown
 from fem_fouling.readings.transient.log import Log
 from fem_fouling.report.core.figures import GREY, INK, ORANGE, PALE, RED, is_narrow
 from fem_fouling.report.pipe.charts.axes import Along, colour_bar, greatest
 from fem_fouling.results.pipe.invert import InvertResult
+from fem_fouling.units.display import shown
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

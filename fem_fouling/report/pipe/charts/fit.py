@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from fem_fouling.arrays import Floats
-from fem_fouling.case.units.display import shown
 from fem_fouling.readings.sensors import Sensors
 from fem_fouling.report.core.figures import BLUE, GREY, ORANGE, PALE, RED, is_narrow, legend_above
 from fem_fouling.report.pipe.charts.axes import (
@@ -18,6 +17,7 @@ from fem_fouling.report.pipe.charts.axes import (
     label_around,
 )
 from fem_fouling.results.pipe.invert import InvertResult, Iteration
+from fem_fouling.units.display import shown
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

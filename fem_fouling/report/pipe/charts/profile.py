@@ -7,7 +7,6 @@ import numpy as np
 from fem_fouling.arrays import Booleans
 from fem_fouling.case.pipe.inputs import PipeCase
 from fem_fouling.case.pipe.profile import Profile
-from fem_fouling.case.units.display import shown
 from fem_fouling.report.core.figures import (
     BAND_ALPHA,
     BLUE,
@@ -21,7 +20,8 @@ from fem_fouling.report.core.figures import (
 from fem_fouling.report.pipe.charts.axes import THICKNESS_COLOURS, Along, draw_map, greatest, unrolled
 from fem_fouling.report.pipe.charts.section import LAYER_COLOURS, radii
 from fem_fouling.results.pipe.base import layer_name, place, thickest
-from fem_fouling.results.words import amount
+from fem_fouling.units.display import shown
+from fem_fouling.units.words import amount
 
 if TYPE_CHECKING:
     from matplotlib.artist import Artist

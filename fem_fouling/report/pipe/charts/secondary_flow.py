@@ -4,9 +4,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fem_fouling.case.units.display import shown
 from fem_fouling.report.core.figures import BLUE, GREY, INK, is_narrow
 from fem_fouling.results.pipe.base import CrossSections, place
+from fem_fouling.units.display import shown
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -7,10 +7,10 @@ import numpy as np
 from fem_fouling.arrays import Floats
 from fem_fouling.case.pipe.inputs import PipeCase
 from fem_fouling.case.pipe.profile import Profile
-from fem_fouling.case.units.display import shown
 from fem_fouling.report.core.figures import INK, legend_above
 from fem_fouling.report.pipe.charts.axes import Along, draw_filled
 from fem_fouling.results.pipe.base import Section, layer_name
+from fem_fouling.units.display import shown
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

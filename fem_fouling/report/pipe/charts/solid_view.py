@@ -8,7 +8,7 @@ from fem_fouling.case.pipe.profile import Profile
 from fem_fouling.report.core.page import Block
 from fem_fouling.report.pipe.charts.axes import THICKNESS_COLOURS
 from fem_fouling.results.pipe.base import layer_name, place, thickest
-from fem_fouling.results.words import thickness_text
+from fem_fouling.units.words import thickness_text
 
 _STATIONS, _ANGLES = 91, 72
 _LONGEST = 9.0  # outer radii; a longer pipe is drawn shortened

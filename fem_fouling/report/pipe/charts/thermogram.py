@@ -6,10 +6,10 @@ import numpy as np
 
 from fem_fouling.arrays import Floats
 from fem_fouling.case.pipe.profile import Profile
-from fem_fouling.case.units.display import shown
 from fem_fouling.readings.thermography.view import MASK_WORDS, ImageView, Mask
 from fem_fouling.report.core.figures import INK, legend_above
 from fem_fouling.report.pipe.charts.axes import THICKNESS_COLOURS, colour_bar
+from fem_fouling.units.display import shown
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -1,1 +1,0 @@
-"""The 1-D pipe, its correlations and its entropy."""

@@ -1,0 +1,1 @@
+"""The forward models: the conjugate pipe, the 1-D line and the exchanger."""

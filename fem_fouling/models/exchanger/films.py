@@ -1,0 +1,157 @@
+"""The resistance of each film by the textbook, for the usable rows of a log."""
+
+from dataclasses import dataclass, replace
+
+import ht
+import numpy as np
+
+from fem_fouling.arrays import Floats, Integers
+from fem_fouling.case.exchanger.bundle import Bundle
+from fem_fouling.case.exchanger.file import ExchangerCase, SideName
+from fem_fouling.models.exchanger.balance import Balance, Passage
+from fem_fouling.models.exchanger.correlations import (
+    DITTUS_BOELTER,
+    DONOHUE,
+    HAUSEN,
+    along_duct,
+    dittus_boelter,
+    donohue,
+    wall_viscosity_factor,
+)
+
+# Starting points for the fit, where there is no correlation to go by.
+_SATURATED_FILM = {
+    "condensing": (8000.0, 0.15),
+    "boiling": (4000.0, 0.4),
+}  # W/(m² K); uncertainty of the flux's exponent
+_SENSIBLE_SHARE, _SATURATED_SHARE = 0.45, 0.2  # of 1 / UA
+_FLOW_EXPONENT: dict[SideName | None, float] = {"tube": 0.8, "shell": 0.6}
+_PLATE_EXPONENT = 0.7  # ht's Nu_plate_Kumar has 0.66 to 0.73; also midway for a side of unknown kind
+_GIVEN_UNCERTAINTY, _GUESSED_UNCERTAINTY = 0.2, 0.6  # of a film's size
+_REYNOLDS_UNCERTAINTY, _PRANDTL_UNCERTAINTY = 0.1, 0.07  # of the exponents
+_LAMINAR_UNCERTAINTY = 0.3  # they run from 0 to beyond 1/3 with the entry length and with buoyancy
+_UNKNOWN_REGIME_UNCERTAINTY = 0.2  # without a Reynolds number the exponent may be 1/3 or 0.8
+
+
+@dataclass(frozen=True, eq=False)
+class Film:
+    side: SideName
+    source: str
+    resistance: Floats  # K/W
+    uncertainty: float  # relative standard deviation of that, before any fit
+    # Quantities of which it is a power, each with the standard deviation of that exponent.
+    groups: tuple[tuple[Floats, float], ...] = ()
+    reynolds: Floats | None = None
+    out_of_range: str | None = None  # how the correlation is stretched, in words
+    flow: tuple[float, float] | None = None  # the median mass flow, and the film coefficient's exponent in it
+
+    def with_design_point(self, design_flow: float | None) -> "Film":
+        """With one more row: the median one, moved to the data sheet's flow if that is known."""
+        flow, exponent = self.flow or (1.0, 0.0)
+        ratio = design_flow / flow if design_flow and self.flow else 1.0
+        groups = tuple(
+            (np.append(group, np.median(group) * (1.0 if index else ratio)), uncertainty)
+            for index, (group, uncertainty) in enumerate(self.groups)
+        )
+        resistance = np.append(self.resistance, np.median(self.resistance) / ratio**exponent)
+        return replace(self, resistance=resistance, groups=groups)
+
+
+def film(passage: Passage, balance: Balance, rows: Integers, case: ExchangerCase) -> Film:
+    """With no geometry, a film keeps its dependence on the flow and takes a usual share of 1 / UA."""
+    stream, bundle = passage.stream, case.exchanger.bundle
+    side, area = stream.side, surface_area(case, stream.side)
+    place = case.passage(side)
+    whole = rated_resistance(case) or float(np.quantile(balance.resistance[rows], 0.1))
+    stated = case.sides[side].film_coefficient
+    given = 1 / (stated * area) if stated and area else None
+
+    if stream.bulk is None or stream.medium is None or passage.mass_flow is None:
+        phase = "condensing" if passage is balance.hot else "boiling"
+        coefficient, flux_uncertainty = _SATURATED_FILM[phase]
+        typical = min(1 / (coefficient * area), whole / 2) if area else _SATURATED_SHARE * whole
+        source, uncertainty = (
+            ("given", _GIVEN_UNCERTAINTY) if given else (f"typical of {phase}", _GUESSED_UNCERTAINTY)
+        )
+        return Film(
+            side,
+            source,
+            np.full(rows.size, given or typical),
+            uncertainty,
+            ((balance.duty[rows], flux_uncertainty),),
+        )
+
+    flow, bulk = passage.mass_flow[rows], stream.bulk
+    viscosity, conductivity = bulk.viscosity[rows], bulk.conductivity[rows]
+    prandtl = viscosity * bulk.heat_capacity[rows] / conductivity
+    groups = ((flow / viscosity, _REYNOLDS_UNCERTAINTY), (prandtl, _PRANDTL_UNCERTAINTY))
+    exponent, usual_flow = _FLOW_EXPONENT.get(place, _PLATE_EXPONENT), float(np.median(flow))
+    duct = _duct(bundle, place)
+    if given or not (bundle and duct and area):
+        shape = 1 / (conductivity * (flow / viscosity) ** exponent * np.cbrt(prandtl))
+        groups = ((flow / viscosity, _UNKNOWN_REGIME_UNCERTAINTY), groups[1])
+        source, uncertainty = (
+            ("given", _GIVEN_UNCERTAINTY) if given else ("power of the flow", _GUESSED_UNCERTAINTY)
+        )
+        resistance = (given or _SENSIBLE_SHARE * whole) * shape / np.median(shape)
+        return Film(side, source, resistance, uncertainty, groups, flow=(usual_flow, exponent))
+
+    flow_area, diameter = duct
+    reynolds = flow * diameter / (flow_area * viscosity)
+    if place == "shell" and bundle.baffle_spacing:
+        correlation, nusselt = DONOHUE, donohue(reynolds, prandtl)
+        rise = balance.duty[rows] * diameter / (nusselt * conductivity * area)
+        surface = ((stream.inlet + passage.outlet) / 2)[rows] + np.copysign(rise, passage.change[rows])
+        at_wall = stream.medium.properties(surface, stream.pressures[0][rows], gas=stream.gaseous)
+        nusselt *= wall_viscosity_factor(viscosity, at_wall.viscosity)
+    elif case.model.method == "published":
+        correlation, nusselt = DITTUS_BOELTER, dittus_boelter(reynolds, prandtl)
+    else:
+        correlation, nusselt = along_duct(reynolds, prandtl, bundle.length, diameter)
+    if correlation is HAUSEN:
+        exponent = 1 / 3
+        groups = ((reynolds, _LAMINAR_UNCERTAINTY), (prandtl, _LAMINAR_UNCERTAINTY))
+    uncertainty = (
+        correlation.uncertainty if place == "tube" else max(correlation.uncertainty, DONOHUE.uncertainty)
+    )
+    resistance = diameter / (nusselt * conductivity * area)
+    return Film(
+        side,
+        correlation.name,
+        resistance,
+        uncertainty,
+        groups,
+        reynolds,
+        correlation.stretch(reynolds),
+        (usual_flow, exponent),
+    )
+
+
+def surface_area(case: ExchangerCase, side: SideName | None) -> float | None:
+    """Each film acts on its own surface. Without the tubes' diameters, the wall is taken as flat."""
+    area, bundle = case.exchanger.outer_area, case.exchanger.bundle
+    if area and bundle and case.passage(side) == "tube":
+        return area * bundle.inner_diameter / bundle.outer_diameter
+    return area
+
+
+def rated_resistance(case: ExchangerCase) -> float | None:
+    """1 / UA [K/W] by the data sheet's clean U."""
+    unit = case.exchanger
+    return 1 / (unit.clean_U.value * unit.outer_area) if unit.clean_U and unit.outer_area else None
+
+
+def wall_resistance(case: ExchangerCase) -> float:
+    area, bundle = case.exchanger.outer_area, case.exchanger.bundle
+    if not (area and bundle):
+        return 0.0
+    if case.model.method == "published":
+        return bundle.wall / (bundle.conductivity * area)
+    length = area / (np.pi * bundle.outer_diameter)
+    return float(ht.R_cylinder(bundle.inner_diameter, bundle.outer_diameter, bundle.conductivity, length))
+
+
+def _duct(bundle: Bundle | None, side: SideName | None) -> tuple[float, float] | None:
+    if bundle is None or side is None:
+        return None
+    return (bundle.tube_flow_area, bundle.inner_diameter) if side == "tube" else bundle.shell_passage()

@@ -1,0 +1,1 @@
+"""Loading DOLFINx and Gmsh, and compiling forms."""

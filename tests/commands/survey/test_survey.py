@@ -1,0 +1,89 @@
+"""Whole inversions of camera surveys that other solvers simulated."""
+
+import shutil
+
+import meshio
+import numpy as np
+import pytest
+from support import REFERENCE, score
+from surveys.plant import random_survey, write_survey
+
+import fem_fouling
+from fem_fouling.case.pipe.file import load_pipe_case
+from fem_fouling.models.line.film_shape import film_factor, film_shape
+
+WAX = REFERENCE / "survey-wax"
+
+
+@pytest.fixture(scope="module")
+def wax(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("wax")
+    return fem_fouling.invert(WAX / "case.toml", output=folder, report=False), folder
+
+
+def test_the_waxed_line_meets_its_targets(wax):
+    result, folder = wax
+    figures = score(folder / "profile.csv", WAX / "truth.csv")
+    assert (result.converged, result.verdict, result.warnings) == (True, "fouled", ())
+    assert figures["relative_l2"] < 0.2
+    assert figures["coverage"] >= 0.9
+    assert figures["half_width_mm"] < 1.6
+
+
+def test_the_verdict_is_of_what_was_seen_and_the_band_opens_at_the_flange(wax):
+    result, profile = wax[0], wax[0].profile
+    assert "on the angles 30° to 150°, clear of the fittings" in result.verdict_reason
+    assert result.max_thickness_m == profile.thickness[result.scope].max()
+    flange, clear = (np.abs(profile.z - z).argmin() for z in (1.2, 0.95))
+    width = (profile.upper - profile.lower)[:, 9]
+    assert not result.scope[flange].any()
+    assert width[flange] > 1.3 * width[clear]
+
+
+def test_the_shells_fields_lie_between_the_fluid_and_the_air(wax):
+    mesh = meshio.read(wax[1] / "fields_0.vtu")
+    assert 285.15 < mesh.point_data["temperature"].min() < mesh.point_data["temperature"].max() < 329
+    assert np.hypot(*mesh.points[:, :2].T).max() == pytest.approx(0.08415)
+
+
+def test_the_line_is_inverted_without_its_ends_being_given(tmp_path):
+    np.savetxt(
+        tmp_path / "view-90.csv", np.loadtxt(WAX / "view-90.csv", delimiter=",")[:, 5:460], "%.2f", ","
+    )
+    case = shutil.copy(WAX / "case.toml", tmp_path)
+    view = {"readings.image": [{"file": "view-90.csv", "facing": "90 deg"}]}
+    fem_fouling.invert(case, overrides=view, output=tmp_path / "out", report=False)
+    figures = score(tmp_path / "out" / "profile.csv", WAX / "truth.csv")
+    assert figures["relative_l2"] < 0.25
+    assert figures["half_width_mm"] < 1.6  # so the wall behind the flange was not masked
+
+
+def test_a_clean_cold_line_with_a_flange_that_the_case_omits_is_not_fouled(tmp_path):
+    result = fem_fouling.invert(write_survey(random_survey(14, False), tmp_path))
+    assert result.converged
+    assert result.verdict not in ("fouled", "over_limit")
+    assert "looks like a flange" in result.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("changes", "least", "greatest"),
+    [
+        ({}, 0, 180),
+        ({"fluid.inlet_temperature": "0 degC"}, 180, 0),
+        ({"outside.wind_speed": 4, "outside.wind_from": "270 deg"}, 180, 270),
+    ],
+)
+def test_the_film_is_greatest_where_the_air_meets_the_pipe(changes, least, greatest):
+    harmonics = film_shape(load_pipe_case(WAX / "case.toml", changes)[0]).harmonics
+    low, high = film_factor(harmonics, np.radians([least, greatest]))
+    assert 0.35 < low < 0.65
+    assert 1.1 < high < 1.7
+
+
+def test_a_shape_whose_side_is_not_given_is_all_uncertain():
+    placed, unplaced = (
+        film_shape(load_pipe_case(WAX / "case.toml", changes)[0])
+        for changes in ({}, {"pipe.orientation": None})
+    )
+    assert not unplaced.harmonics.any()
+    assert unplaced.unplaced == pytest.approx(np.abs(placed.harmonics))
