@@ -71,9 +71,10 @@ def inversion(case: Path, refinement: float) -> dict | None:
 
 def solves(case: Path, refinement: float) -> dict | None:
     """One rank's part of a direct and an adjoint solve, with PETSc's counts on the busiest rank."""
-    from fem_fouling.case.pipe.file import load_pipe_case
     from fem_fouling.driver.pipe.large import factored
     from fem_fouling.driver.pipe.setup import set_up
+
+    from fem_fouling.case.pipe.file import load_pipe_case
     from fem_fouling.readings.pipe_readings import load_readings
     from fem_fouling.toolchain.backend import require_dolfinx
 

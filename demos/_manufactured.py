@@ -13,21 +13,22 @@ from mpi4py import MPI
 import numpy as np
 import ufl
 from dolfinx import fem
+from fem_fouling.models.conjugate.terms.viscosity import ViscosityLaw
 from scipy.constants import Stefan_Boltzmann
 
-from fem_fouling.case.fluids.viscosity import ViscosityCurve
-from fem_fouling.geometry.mesh.data import DEPOSIT, FLUID, WALL
+from fem_fouling.geometry.mesh.data import WALL
 from fem_fouling.geometry.mesh.domain import INLET, OUTLET, OUTSIDE, Domain
-from fem_fouling.geometry.mesh.motion import Layering, Motion
+from fem_fouling.geometry.mesh.grid import Grid
+from fem_fouling.geometry.mesh.motion import Motion
 from fem_fouling.geometry.mesh.standard import standard_mesh
+from fem_fouling.geometry.pipe import DEPOSIT, FLUID, Layering
 from fem_fouling.launcher import one_thread
-from fem_fouling.models.conjugate.resolution import Grid
 from fem_fouling.models.conjugate.solvers.equation import Equation
 from fem_fouling.models.conjugate.solvers.system import System
 from fem_fouling.models.conjugate.terms.coefficients import Coefficients
 from fem_fouling.models.conjugate.terms.flow import CoupledFlow, NavierStokesFlow
 from fem_fouling.models.conjugate.terms.heat import Heat, HeatTerms
-from fem_fouling.models.conjugate.terms.viscosity import ViscosityLaw
+from fem_fouling.physics.viscosity import ViscosityCurve
 
 # Of the L2 error, for second-order velocity and temperature and first-order pressure.
 ORDERS = {"velocity": 3, "velocity gradient": 2, "pressure": 2, "temperature": 3, "heat flux": 2}

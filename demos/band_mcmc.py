@@ -9,17 +9,17 @@ proposals, which the Metropolis-Hastings rule corrects.
 import numpy as np
 from _pipes import LAMINAR, REFERENCE, read_table, write_case, write_readings
 from _verify import Demo
-from scipy.linalg import solve_triangular
-
-from fem_fouling.case.pipe.file import load_pipe_case
-from fem_fouling.driver.corners import sharpening
-from fem_fouling.driver.estimate import estimate
 from fem_fouling.driver.pipe.hierarchy import MeshHierarchy
 from fem_fouling.driver.pipe.setup import set_up
 from fem_fouling.driver.problem import steady_problem
-from fem_fouling.driver.ranges import Ranges, visibility
+from scipy.linalg import solve_triangular
+
+from fem_fouling.case.pipe.file import load_pipe_case
+from fem_fouling.driver.estimate import estimate
+from fem_fouling.driver.posteriors.corners import sharpening
 from fem_fouling.inference.bayes.gaussian import joint_root
 from fem_fouling.inference.bayes.likelihood import OUTLIER_PRIOR
+from fem_fouling.inference.bayes.ranges import Ranges, visibility
 from fem_fouling.inference.bayes.sampling import Samples, unconstrained_covariance
 from fem_fouling.inference.problem import Forward
 from fem_fouling.parallel import collective

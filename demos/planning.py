@@ -14,7 +14,7 @@ from _pipes import LAMINAR, bump, evenly, write_case, write_profile, write_readi
 from _verify import Demo
 
 import fem_fouling
-from fem_fouling.driver.detection import PATCH_LENGTH
+from fem_fouling.driver.posteriors.detection import PATCH_LENGTH
 from fem_fouling.inference.design.detection import POWER
 
 SENSORS, DEPOSITS, TRIALS, NOISE = 12, 24, 100, 0.1

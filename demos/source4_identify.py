@@ -12,6 +12,7 @@ import itertools
 
 import numpy as np
 from _verify import ROOT, Demo
+from fem_fouling.models.line.surface import CORRELATION_UNCERTAINTY
 
 from fem_fouling.case.pipe.file import load_pipe_case
 from fem_fouling.driver.operating_point.fit import (
@@ -21,7 +22,6 @@ from fem_fouling.driver.operating_point.fit import (
     fit_operating_point,
 )
 from fem_fouling.driver.operating_point.identification import identify_operating_point
-from fem_fouling.models.line.surface import CORRELATION_UNCERTAINTY
 from fem_fouling.physics.inner_film import film_uncertainty
 from fem_fouling.readings.sensors import Readings, Sensors
 

@@ -15,17 +15,17 @@ from dataclasses import dataclass, fields
 import numpy as np
 from _transient import ZERO, Line, Solid, composite_wall, log_table
 from _verify import Demo
+from fem_fouling.driver.transient.hierarchy import transient_model
+from fem_fouling.driver.transient.setup import set_up_transient, unmeasured
+from fem_fouling.models.conjugate.transient.setup import Instruments, TransientSetup
 
 import fem_fouling
 from fem_fouling.case.pipe.file import load_pipe_case
 from fem_fouling.case.pipe.profile import Profile
 from fem_fouling.commands.api.command import command
 from fem_fouling.commands.api.sources import case_path
-from fem_fouling.driver.transient.hierarchy import transient_model
-from fem_fouling.driver.transient.setup import set_up_transient, unmeasured
-from fem_fouling.models.conjugate.transient.schedule import Schedule
-from fem_fouling.models.conjugate.transient.setup import Instruments, TransientSetup
-from fem_fouling.models.conjugate.transient.signals import Signal
+from fem_fouling.models.schedule import Schedule
+from fem_fouling.models.signals import Signal
 
 THICKNESS, LAGGING = 0.004, (0.02, Solid(0.04, 100, 840))
 # So short and so fast that the fluid's temperature is the same all along, as the closed form takes it.

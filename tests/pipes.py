@@ -1,11 +1,11 @@
 """Reference pipes for the tests of the finite-element model, and readings changed to order."""
 
 import numpy as np
+from fem_fouling.driver.pipe.setup import set_up
 from support import REFERENCE
 
 import fem_fouling
 from fem_fouling.case.pipe.file import load_pipe_case
-from fem_fouling.driver.pipe.setup import set_up
 from fem_fouling.readings.profile_file import load_profile
 from fem_fouling.readings.sensors import Sensors
 

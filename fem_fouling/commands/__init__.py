@@ -1,1 +1,1 @@
-"""One function per command: read, build, solve, write."""
+"""One function for each command: read, build, solve, assess, write."""

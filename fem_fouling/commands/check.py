@@ -2,39 +2,33 @@
 
 import time
 from collections.abc import Mapping
-from contextlib import AbstractContextManager
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from fem_fouling.arrays import Floats
-from fem_fouling.case.pipe.file import load_pipe_case
+from fem_fouling.caution import Caution
 from fem_fouling.commands.api.command import command
 from fem_fouling.commands.api.sources import CaseSource, case_path
-from fem_fouling.driver.pipe.hierarchy import Progress, error_share, pipe_model
-from fem_fouling.driver.pipe.setup import described, first_guess, set_up, usual_sensors
-from fem_fouling.driver.pipe.spans import span_warnings
-from fem_fouling.driver.pipe.validity import case_warnings, mesh_warnings
-from fem_fouling.driver.transient.hierarchy import transient_model
-from fem_fouling.driver.transient.setup import set_up_transient, unmeasured
+from fem_fouling.driver.meshes import Progress, error_share, open_model
+from fem_fouling.driver.setup import first_guess, set_up
+from fem_fouling.driver.solved import described
+from fem_fouling.driver.spans import span_warnings
+from fem_fouling.driver.validity.pipe import case_warnings, mesh_warnings
 from fem_fouling.inference.taylor import derivative_test
-from fem_fouling.models.conjugate.transient.setup import TransientSetup
+from fem_fouling.instruments import read
+from fem_fouling.instruments.base import Instrument
 from fem_fouling.models.setup import Setup
 from fem_fouling.paths import StrPath
-from fem_fouling.readings.pipe_readings import sensors_so_far
 from fem_fouling.report.core.output import check_writable
 from fem_fouling.report.pipe.output import write_pipe_result
 from fem_fouling.results.pipe.check import CheckResult
 from fem_fouling.units.conventions import Units, with_units
 from fem_fouling.units.words import number, percent
 
-if TYPE_CHECKING:
-    from fem_fouling.models.conjugate.model import PipeModel
-    from fem_fouling.models.conjugate.transient.model import TransientModel
-
+# Exact derivatives give a rate of 2, and an identity to rounding. A sound mesh balances far better than this.
 _LEAST_RATE, _MOST_ADJOINT_ERROR, _MOST_IMBALANCE = 1.9, 1e-9, 1e-3
-_FINER = {2: 1.5, 3: 4 / 3}  # by dimension
+_FINER = {2: 1.5, 3: 4 / 3}  # by dimension; the second adds one cell to each quarter of the default ring
 # Standard deviations. A reading taken just as the heater switches has no second derivative by that time.
 _OFF_THE_SAMPLES = 0.1
 _BUMP = 0.1  # of the bore radius
@@ -73,28 +67,22 @@ def check(
         InstallationError: If DOLFINx, Gmsh, the compiler, memory or disk space is lacking.
         SolveError: If the pipe cannot be solved.
     """
-    pipe, table = load_pipe_case(case_path(case), overrides)
-    setup: Setup
-    if pipe.transient:
-        experiment = unmeasured(pipe, table, overrides)
-        setup, notes = set_up_transient(experiment), list(experiment.log.warnings)
-    else:
-        own, notes = sensors_so_far(pipe, table)
-        setup = set_up(pipe, own or usual_sensors(pipe), reads_pressure_drop=table.pressure_drop is not None)
+    instrument, _, notes = read.placed_so_far(case_path(case), overrides)
+    pipe, table, setup = instrument.case, instrument.table, set_up(instrument)
     if output is not None:
         check_writable(Path(output))
-    parameters, random = _trial_layer(setup), np.random.default_rng(0)
-    direction = random.uniform(-1, 1, setup.size) * np.where(
+    parameters, random = _trial_layer(instrument, setup), np.random.default_rng(0)
+    direction = random.uniform(-1, 1, len(parameters)) * np.where(
         parameters > 0, _SHAPE_STEP * parameters, _SCORE_STEP
     )
     factor = _FINER[setup.regime.dimension]
-    with _model(setup, progress, derivatives=True) as model:
+    with open_model(setup, progress, instrument, exact=True) as model:
         start = time.perf_counter()
         outputs = model.predict(parameters)
         imbalance, padding = model.balance().imbalance, model.padding()
         test = derivative_test(model, parameters, direction, random.normal(size=len(outputs)))
         fields = described(setup, model, time.perf_counter() - start)
-    with _model(setup.refined(factor), progress, derivatives=False) as finer:
+    with open_model(setup.refined(factor), progress, instrument, derivatives=False) as finer:
         difference = np.abs(finer.predict(parameters) - outputs)[
             : -1 if setup.reads_pressure_drop else None
         ].max()
@@ -103,15 +91,23 @@ def check(
     faults = []
     if not test.rates.min() >= _LEAST_RATE:
         faults.append(
-            f"A Taylor rate is below {_LEAST_RATE}: the derivatives are off, or the readings "
-            "ignore the layer."
+            Caution(
+                "check_failed",
+                f"A Taylor rate is below {_LEAST_RATE}: the derivatives are off, or the readings "
+                "ignore the layer.",
+            )
         )
     if not test.adjoint_error <= _MOST_ADJOINT_ERROR:
         faults.append(
-            f"The adjoint identity is off by {number(test.adjoint_error, 2)}. Tighten model.petsc_options."
+            Caution(
+                "check_failed",
+                f"The adjoint identity is off by {number(test.adjoint_error, 2)}. Tighten model.petsc_options.",
+            )
         )
     if not imbalance <= _MOST_IMBALANCE:
-        faults.append(f"Energy balances only to {percent(imbalance)}. Raise model.refinement.")
+        faults.append(
+            Caution("check_failed", f"Energy balances only to {percent(imbalance)}. Raise model.refinement.")
+        )
     result = CheckResult(
         **fields,
         warnings=(
@@ -134,15 +130,7 @@ def check(
     return result
 
 
-def _model(
-    setup: Setup, progress: Progress, derivatives: bool
-) -> AbstractContextManager["PipeModel | TransientModel"]:
-    if isinstance(setup, TransientSetup):
-        return transient_model(setup, progress, derivatives)
-    return pipe_model(setup, progress, derivatives=derivatives, exact=derivatives)
-
-
-def _trial_layer(setup: Setup) -> Floats:
+def _trial_layer(instrument: Instrument, setup: Setup) -> Floats:
     """A broad bump, thicker on one side in 3-D, with the inputs as stated."""
     case, spline = setup.case, setup.spline
     along = np.exp(-(((spline.stations / spline.length - 0.45) / 0.2) ** 2))
@@ -150,5 +138,5 @@ def _trial_layer(setup: Setup) -> Floats:
     base = first_guess(case)
     if case.inversion.unknown == "fouling":
         base = float(np.clip(base, 0.1 * bump.max(), 0.5 * case.pipe.inner_radius))
-    instruments = np.full(setup.size - spline.size - len(setup.inputs), _OFF_THE_SAMPLES)
+    instruments = instrument.idle_parameters(setup) + _OFF_THE_SAMPLES
     return np.concatenate([base + bump, np.zeros(len(setup.inputs)), instruments])

@@ -15,7 +15,7 @@ from fem_fouling.case.pipe.uncertain import UncertainInput
 from fem_fouling.commands.api.command import command
 from fem_fouling.commands.api.sources import CaseSource, DataSource, case_path, data_path
 from fem_fouling.errors import InputError
-from fem_fouling.interval import Interval
+from fem_fouling.interval import Z95, Interval
 from fem_fouling.models.line.entropy import (
     Balance,
     BelowAbsoluteZero,
@@ -35,7 +35,6 @@ from fem_fouling.units.words import quantity, temperature_text
 
 _SWEEPS = "sweep.csv"
 _WALL, _WALL_CONDUCTIVITY, _FILM = "pipe.outer_radius", "pipe.conductivity", "outside.film_coefficient"
-_DEVIATIONS = 1.96
 
 
 @command
@@ -143,11 +142,9 @@ def _from_fields(case: PipeCase, file: Path, progress: Callable[[str], None] | N
     from fem_fouling.readings.profile_file import load_profile
 
     profile = load_profile(file, case)
-    from fem_fouling.driver.pipe.cost import (
-        field_cost,  # loads DOLFINx, which a bad profile need not wait for
-    )
+    from fem_fouling.driver.solved import profile_cost  # which the closed form need not wait for
 
-    cost, warnings = field_cost(case, profile, progress)
+    cost, warnings = profile_cost(case, profile, progress)
     heats = cost.clean.heat_loss_W, cost.fouled.heat_loss_W
     return EntropyResult(
         method="fields",
@@ -166,7 +163,7 @@ def _from_fields(case: PipeCase, file: Path, progress: Callable[[str], None] | N
         case=case,
         profile=profile,
         sweeps=(),
-        warnings=warnings,
+        warnings=tuple(warnings),
         inputs=resolved_inputs(case),
     )
 
@@ -195,7 +192,7 @@ def _increase_range(case: PipeCase) -> Interval | None:
     value = increase(inputs[0].key, inputs[0].value)
     shifts = np.array([[increase(one.key, one.at(side)) - value for side in (-1, 1)] for one in inputs])
     down, up = (np.linalg.norm(extreme(shifts, axis=1, initial=0)) for extreme in (np.min, np.max))
-    return Interval(value, float(value - _DEVIATIONS * down), float(value + _DEVIATIONS * up))
+    return Interval(value, float(value - Z95 * down), float(value + Z95 * up))
 
 
 def _boundary(case: PipeCase) -> str:

@@ -9,7 +9,7 @@ import numpy as np
 
 from fem_fouling.arrays import Floats
 from fem_fouling.case.pipe.file import load_pipe_case, resolved_inputs
-from fem_fouling.case.pipe.tables import PipeFile
+from fem_fouling.case.pipe.laws import pipe_schema
 from fem_fouling.case.schema import load
 from fem_fouling.commands.api.command import command
 from fem_fouling.commands.api.sources import CaseSource, DataSource, case_path, data_path
@@ -75,9 +75,8 @@ def identify(
     measured = load_readings(replace(pipe_case, stand_ins=pipe_case.stand_ins.union(unknowns)), table, file)
     if output is not None:
         check_writable(Path(output), outputs=[_FIT], inputs=filter(None, [case, file or table.file]))
-    fluid = load(
-        case, PipeFile, overrides
-    ).fluid  # the resolved case no longer tells a volume flow from a mass flow
+    # The resolved case no longer tells a volume flow from a mass flow.
+    fluid = load(case, pipe_schema(), overrides).fluid
     model = WallModel.of(pipe_case, measured.sensors, unknowns, by_volume=bool(fluid and fluid.volume_flow))
     result = _result(identify_operating_point(model, measured))
     if output is not None:

@@ -10,10 +10,11 @@ from fem_fouling.case.pipe.file import load_pipe_case, resolved_inputs
 from fem_fouling.case.pipe.profile import Profile
 from fem_fouling.commands.api.command import command
 from fem_fouling.commands.api.sources import CaseSource, DataSource, case_path, data_path
-from fem_fouling.driver.pipe.capacity import check_capacity
-from fem_fouling.driver.pipe.setup import first_guess, nominal_setup
+from fem_fouling.driver.meshes import check_capacity
+from fem_fouling.driver.setup import first_guess, nominal_setup
+from fem_fouling.geometry.pipe import PipeShape
+from fem_fouling.instruments import read
 from fem_fouling.paths import StrPath
-from fem_fouling.readings.pipe_readings import sensors_so_far
 from fem_fouling.readings.profile_file import load_profile
 from fem_fouling.readings.sensors import Sensors
 from fem_fouling.report.core.output import check_writable, staging, write_together
@@ -57,11 +58,12 @@ def mesh(
     """
     case, profile = case_path(case), data_path(profile, "profile")
     pipe, table = load_pipe_case(case, overrides, unused=_UNUSED)
-    sensors, warnings = sensors_so_far(pipe, table)
-    if sensors is None:
-        sensors = Sensors(np.array([0.0, pipe.pipe.length]))
+    # A transient case can be given this mesh too, so it needs no log.
+    instrument, is_own, warnings = read.steady_so_far(pipe.with_values({"model.time": "steady"}), table)
+    if not is_own:
+        instrument = instrument.at(instrument.case, Sensors(np.array([0.0, pipe.pipe.length])))
     layer = load_profile(profile, pipe) if profile else Profile.uniform(first_guess(pipe), pipe.pipe.length)
-    setup, path = nominal_setup(pipe, sensors, profile=layer), Path(output)
+    setup, path = nominal_setup(instrument, layer), Path(output)
     check_capacity(setup)
     require_dolfinx()
     from fem_fouling.geometry.files.mesh_export import write_mesh
@@ -70,7 +72,7 @@ def mesh(
     from fem_fouling.models.conjugate.direct import mesh_of
 
     data = mesh_of(setup)
-    data = replace(data, nodes=moved_nodes(data, pipe, layer))
+    data = replace(data, nodes=moved_nodes(data, PipeShape.of(pipe), layer))
     with staging(path.parent) as folder:
         losses = write_mesh(path, data, folder)
         files = {file.name: file.read_bytes() for file in folder.iterdir()}  # some formats come as several

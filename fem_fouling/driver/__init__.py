@@ -1,1 +1,1 @@
-"""The steps of `invert`: the inverse problem of a pipe, and what its solution says."""
+"""The one way from a pipe case to its answer: `build` a problem, solve it, and `assess` the posterior."""

@@ -6,11 +6,13 @@ from fnmatch import fnmatchcase
 
 import numpy as np
 
-from fem_fouling.driver.problem import BIAS, FLUID_TEMPERATURE, PipeProblem
-from fem_fouling.driver.verdict import Judgement
+from fem_fouling.driver.build import PipeProblem
 from fem_fouling.inference.bayes.checks import Conflicts
 from fem_fouling.inference.bayes.laplace import Laplace
 from fem_fouling.inference.multilevel import MESH_ERROR
+from fem_fouling.inference.optimise.iteration import OUT_OF_ITERATIONS
+from fem_fouling.inference.verdict import Verdict
+from fem_fouling.instruments.base import BIAS, FLUID_TEMPERATURE
 from fem_fouling.readings.inversions import NOISE_SOURCE, RESOLUTION_SOURCE
 from fem_fouling.units.words import counted, degrees_apart, quantity
 
@@ -78,8 +80,11 @@ class Failure:
     next_step: str
 
 
+MORE_ITERATIONS = Failure(OUT_OF_ITERATIONS, "Raise inversion.max_iterations, and run again with --resume.")
+
+
 def unexplained(pipe: PipeProblem, laplace: Laplace, found: Conflicts) -> Failure:
-    """Each conflict is told in its own figures."""
+    """Tell why no layer explains the readings, with each conflict in its own figures."""
     case, problem, count = pipe.setup.case, laplace.problem, laplace.problem.readings
     left = (problem.values - laplace.predicted - laplace.jacobian @ (laplace.mode - laplace.x))[:count]
     scatter, noise = (float(np.sqrt(np.mean(each**2))) for each in (left, problem.noise[:count]))
@@ -95,11 +100,13 @@ def unexplained(pipe: PipeProblem, laplace: Laplace, found: Conflicts) -> Failur
         )
         causes, step = "a fitting, marks on the surface, or faulty sensors", _WATCH
     else:
-        expected = "readings.noise is" if pipe.noise_stated else "neighbouring readings differ by only"
+        expected = (
+            "readings.noise is" if pipe.likelihood.noise_stated else "neighbouring readings differ by only"
+        )
         finding = f"the best fit misses them by {degrees_apart(scatter)}"
         finding += f", though {expected} {degrees_apart(noise)}"
         causes = "a support, a draught or marks on the surface"
-        causes, step = causes + (", or an understated noise" if pipe.noise_stated else ""), _WATCH
+        causes, step = causes + (", or an understated noise" if pipe.likelihood.noise_stated else ""), _WATCH
     if case.transient:
         causes, step = _IN_TIME, _REPEAT
     layer = "insulation" if case.inversion.unknown == "insulation" else "deposit"
@@ -107,25 +114,25 @@ def unexplained(pipe: PipeProblem, laplace: Laplace, found: Conflicts) -> Failur
 
 
 def main_causes(shares: Mapping[str, float]) -> str:
-    """A sentence on the sources that make up most of the uncertainty. `shares` has the largest first."""
+    """Name the sources that make up most of the uncertainty. `shares` has the largest first."""
     enough = int(np.searchsorted(np.cumsum(list(shares.values())), 0.75)) + 1
     *first, last = dict.fromkeys(_source(name)[0] for name in list(shares)[: min(enough, 3)])
     return f"The uncertainty comes mostly from {', '.join(first)}{' and ' if first else ''}{last}."
 
 
-def next_step(pipe: PipeProblem, judgement: Judgement, shares: Mapping[str, float]) -> str:
+def next_step(pipe: PipeProblem, verdict: Verdict, settled: bool, shares: Mapping[str, float]) -> str:
     case = pipe.setup.case
     if case.inversion.unknown == "insulation":
         return "Inspect the lagging where it reads thinnest."
-    if not judgement.settled:
+    if not settled:
         if case.transient:
             step = _source(next(iter(shares)))[1]
             return step if next(iter(shares)).startswith(("heater.", "pipe.", "the sensors'")) else _STRONGER
-        hidden = case.insulation and judgement.verdict == "undetermined"
+        hidden = case.insulation and verdict == "undetermined"
         return _STRIP if hidden else _source(next(iter(shares)))[1]
-    if judgement.verdict == "over_limit":
+    if verdict == "over_limit":
         return "Plan a cleaning, and confirm the thickest place by radiography or ultrasound."
-    if judgement.verdict == "fouled":
+    if verdict == "fouled":
         return "Read the same places again later: `trend` then gives the growth, and the date of any limit."
     return "None now. Keep these readings as the clean reference for this line."
 

@@ -3,19 +3,18 @@
 import io
 import json
 import zipfile
-from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from fem_fouling.arrays import Floats
 from fem_fouling.case.pipe.file import resolved_inputs
+from fem_fouling.driver.build import PipeProblem
 from fem_fouling.errors import InputError
 from fem_fouling.inference.bayes.sampling import Mode
 from fem_fouling.inference.optimise.iteration import Entry, Iterate
 from fem_fouling.inference.problem import Problem
-from fem_fouling.models.setup import Setup
-from fem_fouling.readings.sensors import Readings
 from fem_fouling.report.core.output import write_whole
 
 NAME, FORMAT = "checkpoint.npz", 2
@@ -32,11 +31,10 @@ _OPTIONAL = ("hyperparameters", "mesh_difference", "jacobian", "correction", "di
 
 
 class Checkpoint:
-    def __init__(
-        self, directory: Path, setup: Setup, readings: Readings, further: Mapping[str, object] | None = None
-    ) -> None:
-        """`further` names what else the answer depends on."""
-        self.path = directory / NAME
+    def __init__(self, directory: Path, pipe: PipeProblem) -> None:
+        self.path, setup, readings = directory / NAME, pipe.setup, pipe.instrument.readings
+        # A survey's patches and patterns of error follow from estimates that a later release may improve.
+        self._is_survey = bool(readings.views or readings.fittings)
         inputs = {
             f"{table}.{key}": value.name if isinstance(value, Path) else value
             for table, values in resolved_inputs(setup.case).items()
@@ -45,7 +43,7 @@ class Checkpoint:
         }
         inputs["inversion.method"] = _family(setup.case.inversion.method)
         inputs |= {"readings.bias": readings.bias, "readings.pressure_drop": readings.pressure_drop}
-        self._inputs = json.dumps({**inputs, **(further or {})}, default=str)
+        self._inputs = json.dumps({**inputs, **pipe.instrument.fingerprint()}, default=str)
         noise = np.zeros(len(readings.sensors)) if readings.noise is None else readings.noise
         sensors = readings.sensors
         self._readings = np.column_stack(
@@ -76,7 +74,7 @@ class Checkpoint:
         write_whole(self.path, buffer.getvalue())
 
     def load(self, problem: Problem, top_level: int) -> Iterate | None:
-        """None if there is no checkpoint."""
+        """Return the saved state, or None if there is no checkpoint."""
         if not self.path.exists():
             return None
         try:
@@ -84,7 +82,12 @@ class Checkpoint:
                 arrays = dict(file)
             self._check(arrays)
             if arrays["format"] == 1:
-                arrays = _from_format_1(arrays, problem)
+                arrays = _as_first_guess(arrays, _format_1_thickness(arrays, problem), problem)
+            elif self._is_survey and not (
+                self._has_same_readings(arrays) and _sound(arrays, problem, top_level)
+            ):
+                along, around, _ = arrays["layout"]
+                arrays = _as_first_guess(arrays, arrays["parameters"][: (along + 3) * around], problem)
             if not _sound(arrays, problem, top_level):
                 raise ValueError("its arrays do not fit together")
             return Iterate(
@@ -114,10 +117,11 @@ class Checkpoint:
         keys = then.keys() | now.keys() if current else _PIPE_KEYS
         if changed := sorted(key for key in keys if not _same(then.get(key), now.get(key))):
             raise self._refusal(f"belongs to another case: {changed[0]} differs")
-        if current and not (
-            _same(arrays["layout"], self._layout) and _same(arrays["readings"], self._readings)
-        ):
+        if current and not (self._is_survey or self._has_same_readings(arrays)):
             raise self._refusal("belongs to another case: the readings differ")
+
+    def _has_same_readings(self, arrays: dict[str, Any]) -> bool:
+        return _same(arrays["layout"], self._layout) and _same(arrays["readings"], self._readings)
 
     def _refusal(self, cause: str) -> InputError:
         return InputError(f"{self.path} {cause}. Choose another -o, or leave out --resume to start afresh.")
@@ -128,20 +132,20 @@ def _family(method: str) -> str:
     return method if method == "classic" else "auto"
 
 
-def _from_format_1(arrays: dict[str, Any], problem: Problem) -> dict[str, Any]:
-    """Its thickness and its history carry over. Its prior was another, so the search resumes at level 0."""
+def _format_1_thickness(arrays: dict[str, Any], problem: Problem) -> Floats:
     along, around, _ = arrays["layout"]
     u, nuisance = np.split(arrays["x"], [(along + 3) * around])
-    u = u * np.exp(arrays.get("exponents", 0 * nuisance) @ nuisance)
-    if len(u) != problem.u.stop:  # the readings now call for another spline
-        u = np.median(u)
-    start = {
-        "x": problem.unknowns(problem.field.unit * u),
+    return np.asarray(problem.field.unit * u * np.exp(arrays.get("exponents", 0 * nuisance) @ nuisance))
+
+
+def _as_first_guess(arrays: dict[str, Any], coefficients: Floats, problem: Problem) -> dict[str, Any]:
+    """Carry over only the thickness and the history, so that the search resumes at level 0."""
+    fits = len(coefficients) == problem.u.stop  # or else the readings now call for another spline
+    return {
+        "x": problem.unknowns(coefficients if fits else float(np.median(coefficients))),
         "level": 0,
         "final": False,
         "gradient_square": 0.0,
-    }
-    return start | {
         "history": arrays["history"],
         "mode_offsets": np.zeros((0, problem.u.stop)),
         "mode_odds": np.zeros(0),
@@ -167,7 +171,7 @@ def _sound(arrays: dict[str, Any], problem: Problem, top_level: int) -> bool:
 
 
 def _same(first: Any, second: Any) -> bool:
-    """To rounding, which may differ from one machine to the next."""
+    """Compare to rounding, which may differ from one machine to the next."""
     try:
         return np.shape(first) == np.shape(second) and np.allclose(
             first, second, rtol=1e-9, atol=0, equal_nan=True

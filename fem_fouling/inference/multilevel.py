@@ -36,7 +36,7 @@ class Search:
     smallest: Model | None = None
 
     def mode(self, problem: Problem, iterate: Iterate, observe: Observer) -> Outcome:
-        """It goes beyond level 1 while the mesh error is above both the noise and the misfit."""
+        """Find the mode. The search goes beyond level 1 while the mesh error is above both the noise and the misfit."""
         while True:
             try:
                 outcome = self._minimised(problem, iterate, observe)
@@ -65,7 +65,7 @@ class Search:
         return classic(Forward(self.hierarchy[1], problem), screened, iterate, self.most_iterations, observe)
 
     def measured(self, problem: Problem, iterate: Iterate) -> Iterate:
-        """With the distance from the mesh below, and whether this mesh will do."""
+        """Give the iterate its distance from the mesh below, and say whether this mesh will do."""
         hierarchy, parameters, level = self.hierarchy, problem.parameters(iterate.x), iterate.level
         try:
             difference = hierarchy[level].predict(parameters) - hierarchy[level - 1].predict(parameters)
@@ -114,7 +114,7 @@ class Search:
         return replace(best, history=first.iterate.history, modes=modes)
 
     def _refined(self, problem: Problem, iterate: Iterate) -> Iterate:
-        """On the next mesh, with a smaller field if that mesh cannot solve this one."""
+        """Move to the next mesh, with a smaller field if that mesh cannot solve this one."""
         forward = Forward(self.hierarchy[iterate.level + 1], problem)
         self.hierarchy.lead_in(iterate.level + 1, problem.parameters(iterate.x))
         found = backtrack(forward, 0 * iterate.x, iterate.x, lambda *_: 0.0, 1.0)
@@ -125,7 +125,7 @@ class Search:
 
 
 def _negative_log_evidence(outcome: Outcome) -> float:
-    """That of the linearised problem, plus all that the bounds or a stall have kept the mode from gaining."""
+    """Add to the linearised problem's value all that bounds or a stall have kept the mode from gaining."""
     laplace = outcome.laplace
     short = laplace.squared_length(laplace.gaussian.mean - outcome.iterate.x) / 2
     outliers = -np.log(np.maximum(laplace.inliers, 1e-6)).sum()

@@ -9,6 +9,7 @@ from scipy import sparse
 from fem_fouling.arrays import Booleans, Floats
 from fem_fouling.inference.bayes.priors import Block, Hyperprior, Matern
 from fem_fouling.inference.model import Model
+from fem_fouling.inference.row_blocks import RowBlocks
 
 _FARTHEST = 6.0  # standard deviations that a parameter of the model may move: a chance of 2 in 10⁹
 
@@ -25,9 +26,14 @@ class Field:
     largest: float
     exponents: Floats
     design: sparse.csr_array  # from the coefficients to the values on the grid of the results
-    hidden: Floats | None = (
-        None  # columns of u, at one standard deviation, that the rest of the field does not foretell
-    )
+    areas: Floats  # each of those points' share of the whole
+    scope: Booleans | None = None  # the points that the peak and the verdict cover; None for all
+    hidden: Floats | None = None  # columns of u, at one deviation, that the rest does not foretell
+
+    @property
+    def judged(self) -> sparse.csr_array:
+        """The rows of `design` that lie in the scope."""
+        return self.design if self.scope is None else self.design[self.scope]
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +47,7 @@ class Problem:
     field: Field
     parameter_blocks: tuple[Block, ...] = ()
     error_blocks: tuple[Block, ...] = ()
+    groups: tuple[int, ...] = ()  # where each further run of values begins that has errors of its own
 
     @property
     def blocks(self) -> tuple[Block, ...]:
@@ -80,7 +87,7 @@ class Problem:
 
     @cached_property
     def hyperpriors(self) -> tuple[Hyperprior, ...]:
-        """Of the noise factor, the field, and the blocks that have an amplitude."""
+        """The priors of the noise factor, of the field, and of the blocks that have an amplitude."""
         amplitudes = (block.amplitude for block in self.blocks if block.amplitude)
         return self.noise_factor, *self.field.prior.hyperpriors, *amplitudes
 
@@ -92,7 +99,7 @@ class Problem:
         return hyperparameters[1:end], np.repeat(amplitudes, [block.size for block in self.blocks] or 0)
 
     def with_errors(self, *blocks: Block) -> "Problem":
-        """Each replaces the block of its name, or else is added at the end."""
+        """Return the problem with these blocks. Each replaces that of its name, or else comes last."""
         named = {block.name: block for block in (*self.error_blocks, *blocks)}
         return replace(self, error_blocks=tuple(named.values()))
 
@@ -119,12 +126,12 @@ class Problem:
         return derivative
 
     def true_coefficients(self, x: Floats) -> Floats:
-        """Those that are reported. An error that only mimics a factor on the field is not in the model."""
+        """Return the coefficients to report. An error that only mimics a factor on them is not in the model."""
         rescaled = any(block.rescaling is not None for block in self.blocks)
         return self.coefficients(x) * np.exp(self.rescaling @ x) if rescaled else self.coefficients(x)
 
     def parameters(self, x: Floats) -> Floats:
-        """Those of the model."""
+        """Return the model's parameters: the field's coefficients, then z."""
         return np.append(self.coefficients(x), x[self.z])
 
     def chain(self, x: Floats) -> Floats:
@@ -135,7 +142,7 @@ class Problem:
         return derivative
 
     def bounds(self, x: Floats) -> tuple[Floats, Floats]:
-        """With z as it is in x."""
+        """Return the lowest and the highest x, for the z that this x has."""
         lowest, highest = np.full(self.size, -np.inf), np.full(self.size, np.inf)
         lowest[self.u], highest[self.u] = 0, self.field.largest / self.scale(x)
         lowest[self.z], highest[self.z] = -_FARTHEST, _FARTHEST
@@ -144,9 +151,16 @@ class Problem:
     def within_bounds(self, x: Floats) -> Floats:
         return np.clip(x, *self.bounds(x))
 
-    def jacobian(self, x: Floats, of_model: Floats) -> Floats:
-        """The derivative of the values by x, from the model's own J."""
-        return np.hstack([of_model @ self.chain(x), self.error_columns])
+    def jacobian(self, x: Floats, of_model: Floats) -> RowBlocks:
+        """Return the derivative of the values by x, from the model's own J. That is J times `chain`."""
+        by_field, by_others = of_model[:, self.u], of_model[:, self.z]
+        by_others = by_others + np.outer(by_field @ self.coefficients(x), self.field.exponents)
+        chained = RowBlocks.of(np.hstack([by_field * self.scale(x), by_others]), self.groups)
+        return chained.beside(self._error_rows)
+
+    @cached_property
+    def _error_rows(self) -> RowBlocks:
+        return RowBlocks.of(self.error_columns, self.groups)
 
 
 @dataclass(frozen=True)

@@ -5,10 +5,9 @@ from scipy import sparse
 
 from fem_fouling.arrays import Floats
 from fem_fouling.case.pipe.inputs import PipeCase
-from fem_fouling.geometry.mesh.data import FLUID
-from fem_fouling.geometry.mesh.motion import Layering
+from fem_fouling.geometry.pipe import FLUID, Layering
 from fem_fouling.geometry.spline import Spline
-from fem_fouling.physics.friction import turbulent_darcy_factor
+from fem_fouling.physics.friction import gradient_and_head
 
 _STEP = 1e-5  # relative, of central differences of closed formulas
 
@@ -26,18 +25,19 @@ class Bore:
         self._weights[[0, -1]] /= 2
 
     def area(self, layering: Layering, thickness: Floats) -> Floats:
-        """At each station, for the thickness at the sample points."""
+        """Return the open area at each station, for the thickness at the sample points."""
         return np.asarray(
             np.pi * (layering.radii(thickness)[:, FLUID] ** 2).reshape(-1, self._around).mean(axis=1)
         )
 
     def area_derivative(self, layering: Layering, thickness: Floats) -> sparse.csr_array:
+        """Differentiate each station's area by the thickness at the sample points."""
         slope = 2 * np.pi * layering.radii(thickness)[:, FLUID] * layering.growth[FLUID] / self._around
         starts = np.arange(len(self.stations) + 1) * self._around
         return sparse.csr_array((slope, np.arange(len(slope)), starts))
 
     def pressure(self, case: PipeCase, area: Floats) -> Floats:
-        """At each station, above that at the last."""
+        """Return the pressure at each station, above that at the last."""
         gradient, head = self._gradient_and_head(case, area)
         lost = np.append(0.0, np.cumsum((gradient[1:] + gradient[:-1]) / 2 * np.diff(self.stations)))
         return np.asarray(lost[-1] - lost + head[-1] - head)
@@ -46,7 +46,7 @@ class Bore:
         return float(self._weights @ self._gradient_and_head(case, area)[0])
 
     def drop_derivative(self, case: PipeCase, area: Floats) -> Floats:
-        """Of the whole pressure drop by each station's area."""
+        """Differentiate the whole pressure drop by each station's area."""
         wider, narrower = (np.array(self._gradient_and_head(case, area * (1 + s))) for s in (_STEP, -_STEP))
         gradient, head = (wider - narrower) / (2 * _STEP * area)
         derivative = self._weights * gradient
@@ -54,9 +54,8 @@ class Bore:
         return np.asarray(derivative)
 
     def _gradient_and_head(self, case: PipeCase, area: Floats) -> tuple[Floats, Floats]:
-        """Darcy's pressure gradient, and the kinetic energy per volume."""
-        fluid, diameter = case.fluid, np.sqrt(4 * area / np.pi)
-        dynamic = (fluid.mass_flow / area) ** 2 / (2 * fluid.density)
-        reynolds = fluid.mass_flow * diameter / (area * fluid.viscosity)
-        factor = turbulent_darcy_factor(reynolds) if self._turbulent else 64 / reynolds
-        return case.closure.friction * factor * dynamic / diameter, (1 if self._turbulent else 2) * dynamic
+        fluid = case.fluid
+        gradient, head = gradient_and_head(
+            fluid.mass_flow, fluid.density, fluid.viscosity, area, self._turbulent
+        )
+        return case.closure.friction * gradient, head

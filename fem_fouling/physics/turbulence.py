@@ -1,17 +1,19 @@
 """Developed flow in a round pipe: Cess's eddy viscosity, and Kays and Crawford's turbulent Prandtl number.
 
-The closures take a namespace, NumPy or UFL, so that the velocity profile and the forms share them.
 `position` is the radius over that of the bore.
 """
-
-from typing import Any
 
 import numpy as np
 
 from fem_fouling.arrays import Floats
+from fem_fouling.physics import maths
+from fem_fouling.physics.maths import Value
 
-KARMAN, DAMPING = 0.42, 27.0
-FAR_PRANDTL, KAYS_CONSTANT = 0.85, 0.3
+KARMAN, DAMPING = (
+    0.42,
+    27.0,
+)  # von Kármán's and van Driest's constants, as Cess's formula takes them in a pipe
+FAR_PRANDTL, KAYS_CONSTANT = 0.85, 0.3  # of Kays and Crawford's formula
 # ν_t / ν = WALL_CUBIC y⁺³ at the wall. It gives Churchill and Zajic's limit for large Prandtl numbers,
 # Nu = 0.07343 Re √(f/8) Pr^⅓, as 3√3 / 2π times its cube root is that coefficient.
 WALL_CUBIC = 7e-4
@@ -22,33 +24,24 @@ FRICTION_EXPONENT = 0.9  # of the friction Reynolds number in the Reynolds numbe
 _POSITIONS = 1 - np.linspace(1, 0, 2001) ** 4  # dense at the wall
 
 
-def eddy_viscosity(math: Any, position: Any, friction_reynolds: Any) -> Any:
-    """Over the molecular viscosity."""
+def eddy_viscosity(position: Value, friction_reynolds: Value) -> Value:
+    """Return the eddy viscosity over the molecular one."""
     mixing = KARMAN * friction_reynolds / 3 * (1 - position**2) * (1 + 2 * position**2)
-    damping = 1 - math.exp(-(1 - position) * friction_reynolds / DAMPING)
-    return (math.sqrt(1 + (mixing * damping) ** 2) - 1) / 2
+    damping = 1 - maths.exp(-(1 - position) * friction_reynolds / DAMPING)
+    return ((1 + (mixing * damping) ** 2) ** 0.5 - 1) / 2
 
 
-def eddy_conductivity(math: Any, position: Any, friction_reynolds: Any, prandtl: Any) -> Any:
-    """Over the molecular conductivity: the turbulent Péclet number over the turbulent Prandtl number.
+def eddy_conductivity(position: Value, friction_reynolds: Value, prandtl: Value) -> Value:
+    """Return the eddy conductivity over the molecular one: the turbulent Péclet over Prandtl number.
 
     Cess's eddies die as y⁴ at the wall, and real ones as y³. An oil's whole film lies that near the wall, so
     the cubic law is a lower bound there.
     """
-    peclet = prandtl * eddy_viscosity(math, position, friction_reynolds)
+    peclet = prandtl * eddy_viscosity(position, friction_reynolds)
     scaled = KAYS_CONSTANT * FAR_PRANDTL**0.5 * peclet + 1e-9
-    outer = peclet / FAR_PRANDTL * (0.5 + scaled - scaled**2 * (1 - math.exp(-1 / scaled)))
-    smaller, larger = (np.minimum, np.maximum) if math is np else (math.min_value, math.max_value)
-    return larger(outer, prandtl * WALL_CUBIC * smaller((1 - position) * friction_reynolds, _CROSSING) ** 3)
-
-
-def wall_viscosity_exponent(cooled: bool) -> float:
-    """Of the local viscosity, in a factor on a liquid's effective conductivity.
-
-    The Nusselt number varies as (μ_wall / μ_bulk)⁻ⁿ, with n = 0.25 in cooling and 0.11 in heating (Kays and
-    Crawford, as `ht.wall_factor_Nu` gives them). The film's mean temperature lies halfway, so n is doubled.
-    """
-    return -2 * (0.25 if cooled else 0.11)
+    outer = peclet / FAR_PRANDTL * (0.5 + scaled - scaled**2 * (1 - maths.exp(-1 / scaled)))
+    wall_distance = maths.minimum((1 - position) * friction_reynolds, _CROSSING)
+    return maths.maximum(outer, prandtl * WALL_CUBIC * wall_distance**3)
 
 
 def friction_reynolds(reynolds: float) -> float:
@@ -61,13 +54,13 @@ def friction_reynolds(reynolds: float) -> float:
 
 
 def turbulent_profile(position: Floats, reynolds: float) -> Floats:
-    """Axial velocity over its mean."""
+    """Return the axial velocity over its mean."""
     friction = friction_reynolds(reynolds)
     return np.asarray(np.interp(position, _POSITIONS, _wall_units(friction)) * 2 * friction / reynolds)
 
 
 def _wall_units(friction: float) -> Floats:
     """u⁺, from the shear stress that grows linearly from the axis."""
-    slope = friction * _POSITIONS / (1 + eddy_viscosity(np, _POSITIONS, friction))
+    slope = friction * _POSITIONS / (1 + eddy_viscosity(_POSITIONS, friction))
     drop = np.append(0.0, np.cumsum((slope[1:] + slope[:-1]) / 2 * np.diff(_POSITIONS)))
     return np.asarray(drop[-1] - drop)

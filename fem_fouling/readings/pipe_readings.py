@@ -9,6 +9,7 @@ import numpy as np
 from fem_fouling.arrays import Floats
 from fem_fouling.case.pipe.inputs import PipeCase
 from fem_fouling.case.pipe.readings_table import ColumnChoice, ReadingsTable
+from fem_fouling.caution import Caution
 from fem_fouling.errors import InputError
 from fem_fouling.readings.data_file import read_data
 from fem_fouling.readings.fibre import in_bins, is_trace, measured_at, stretch_on_pipe
@@ -24,7 +25,7 @@ USUAL_PRESSURE_ERROR = 0.05  # of a pressure drop that is given without an uncer
 
 
 def load_readings(case: PipeCase, table: ReadingsTable, file: Path | None = None) -> Readings:
-    """`file` takes the place of the file that the case names."""
+    """Read the temperatures. `file` takes the place of the one that the case names."""
     data = _open(case, table, file)
     if not isinstance(data, Table):
         readings = _survey_readings(data, case, table)
@@ -34,19 +35,32 @@ def load_readings(case: PipeCase, table: ReadingsTable, file: Path | None = None
         readings = _listed_readings(data, case, table)
     readings = replace(readings, fittings=readings.fittings or case.fittings)
     if table.offset and readings.views:
-        remark("readings.offset had no effect: it is for separate sensors. A camera's is readings.bias.")
+        remark(
+            Caution(
+                "unused_key",
+                "readings.offset had no effect: it is for separate sensors. A camera's is readings.bias.",
+            )
+        )
     elif table.offset:  # with one reading from each sensor, its own offset acts as noise does
         own = np.zeros(len(readings.sensors)) if readings.noise is None else readings.noise
         readings = replace(readings, noise=np.hypot(own, table.offset))
     if table.gain or table.response_time:
-        remark('readings.gain and readings.response_time count only with model.time = "transient".')
+        remark(
+            Caution(
+                "unused_key",
+                'readings.gain and readings.response_time count only with model.time = "transient".',
+            )
+        )
     pressure_drop, warnings = None, readings.warnings
     if drop := table.pressure_drop:
         pressure_drop = drop.value, drop.uncertainty or USUAL_PRESSURE_ERROR * drop.value
         if not drop.uncertainty:
             warnings += (
-                f"readings.pressure_drop has no uncertainty, so {USUAL_PRESSURE_ERROR:.0%} was assumed. "
-                'Give it as { value = ..., uncertainty = "1 %" }.',
+                Caution(
+                    "assumed_value",
+                    f"readings.pressure_drop has no uncertainty, so {USUAL_PRESSURE_ERROR:.0%} was assumed. "
+                    'Give it as { value = ..., uncertainty = "1 %" }.',
+                ),
             )
     date = table.date or readings.measured_at
     return replace(
@@ -54,26 +68,30 @@ def load_readings(case: PipeCase, table: ReadingsTable, file: Path | None = None
     )
 
 
-def load_sensors(case: PipeCase, table: ReadingsTable) -> Sensors:
-    """The positions alone, so a table needs no temperatures and a logger no file.
+def load_layout(case: PipeCase, table: ReadingsTable) -> Readings:
+    """Read the positions alone, so a table needs no temperatures and a logger no file. Those are then NaN.
 
     A table of positions may stand in for a single thermogram, as it may for `load_readings`.
     """
     if table.channels:
-        return channel_sensors(case, table)
-    data = _open(case, table, None if any(view.file for view in table.views) else table.file)
-    if isinstance(data, Table):
-        return _listed_sensors(data, case, table)[1]
-    return _survey_readings(data, case, table).sensors
+        sensors = channel_sensors(case, table)
+    elif isinstance(
+        data := _open(case, table, None if any(v.file for v in table.views) else table.file), Table
+    ):
+        sensors = _listed_sensors(data, case, table)[1]
+    else:
+        return _survey_readings(data, case, table)
+    return Readings(sensors, np.full(len(sensors), np.nan), fittings=case.fittings)
 
 
-def sensors_so_far(case: PipeCase, table: ReadingsTable) -> tuple[Sensors | None, list[str]]:
-    """For a command that can run before anything is measured: the sensors, if any, and warnings."""
+def missing_file(table: ReadingsTable) -> list[Caution]:
+    """Warn if the file that would place the sensors does not exist yet."""
     files = [] if table.channels else [view.file or table.file for view in table.views] or [table.file]
-    for file in files:
-        if file and not os.path.lexists(file):
-            return None, [f"{file.name} does not exist yet, so the case has no sensors of its own."]
-    return load_sensors(case, table) if table.names_sensors else None, []
+    return [
+        Caution("missing_file", f"{file.name} does not exist yet, so the case has no sensors of its own.")
+        for file in files
+        if file and not os.path.lexists(file)
+    ][:1]
 
 
 def _open(case: PipeCase, table: ReadingsTable, file: Path | None) -> Table | list[Image]:
@@ -121,7 +139,10 @@ def _survey_readings(images: list[Image], case: PipeCase, table: ReadingsTable) 
     readings, listed = thermogram_readings(images, case, table), None
     if table.file and all(view.file for view in table.views):
         if not os.path.lexists(table.file):
-            absent = f"readings.file, {table.file.name}, does not exist, so it adds no contact readings."
+            absent = Caution(
+                "missing_file",
+                f"readings.file, {table.file.name}, does not exist, so it adds no contact readings.",
+            )
             readings = replace(readings, warnings=(*readings.warnings, absent))
         elif isinstance(data := read_data(table.file, sheet=table.sheet), Table):
             listed = _listed_readings(data, case, table.model_copy(update={"noise": None}))  # a pixel's
@@ -132,7 +153,9 @@ def _lists_sensors(data: Table) -> bool:
     return find_column(data, "z", ColumnChoice(), key=None) is not None
 
 
-def _listed_sensors(data: Table, case: PipeCase, table: ReadingsTable) -> tuple[Table, Sensors, list[str]]:
+def _listed_sensors(
+    data: Table, case: PipeCase, table: ReadingsTable
+) -> tuple[Table, Sensors, list[Caution]]:
     """The rows that lie on the pipe, their sensors, and warnings."""
     stretch = stretch_on_pipe(data, case, table)
     rows = stretch.data if stretch else data

@@ -7,6 +7,7 @@ import numpy as np
 
 from fem_fouling.arrays import Booleans, Floats
 from fem_fouling.case.survey.fittings import Fitting
+from fem_fouling.caution import Caution
 from fem_fouling.readings.thermography.view import ImageView as ImageView
 
 REACH = 3.0  # standard deviations of a sensor's spread, beyond which 0.1 % of its weight lies on each side
@@ -31,12 +32,12 @@ class Sensors:
         return len(self.z)
 
     def only(self, kept: Booleans) -> "Sensors":
-        """Those for which `kept` is true."""
+        """Return the sensors for which `kept` is true."""
         theta, r = (None if each is None else each[kept] for each in (self.theta, self.r))
         return Sensors(self.z[kept], theta, r, tuple(compress(self.names, kept)), self.spread)
 
     def footprint(self) -> tuple[Floats, Floats]:
-        """The offsets along z [m] and the weights of the mean that each sensor reads."""
+        """Return the offsets along z [m] and the weights of the mean that each sensor reads."""
         steps = np.linspace(-REACH, REACH, 25) if self.spread else np.zeros(1)
         weights = np.exp(-(steps**2) / 2)
         return self.spread * steps, weights / weights.sum()
@@ -48,12 +49,12 @@ class Sensors:
 
     @property
     def angles(self) -> Floats:
-        """`theta`, or zeros."""
+        """The angle of each sensor [rad], which is zero if the file gives none."""
         return np.zeros(len(self)) if self.theta is None else self.theta
 
     @property
     def radii(self) -> Floats:
-        """`r`, or NaN."""
+        """The radius of each sensor [m], which is NaN on the outermost surface."""
         return np.full(len(self), np.nan) if self.r is None else self.r
 
 
@@ -64,18 +65,18 @@ class Readings:
     sensors: Sensors
     """Where they were read."""
     temperature: Floats
-    """At each sensor [K]."""
+    """The temperature at each sensor [K]."""
     noise: Floats | None = None
     """One standard deviation of each reading [K]; None when it is to be estimated."""
     bias: float = 0.0
     """One standard deviation of an error that all readings share [K]."""
     pressure_drop: tuple[float, float] | None = None
-    """Over 0..length: the value and one standard deviation [Pa]."""
+    """The pressure drop over 0..length, and one standard deviation of it [Pa]."""
     measured_at: str | None = None
     """The time of the readings, in ISO 8601."""
     views: tuple[ImageView, ...] = ()
     """The thermograms that they come from. Their patches come first, and any contact readings last."""
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Caution, ...] = ()
     """What the reader found ambiguous."""
     fittings: tuple[Fitting, ...] = ()
-    """Those of the case, and those that the thermograms show."""
+    """The fittings that the case lists, and those that the thermograms show."""

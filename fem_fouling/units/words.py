@@ -39,6 +39,7 @@ _KINDS: Mapping[str, Shown] = {
     "*expansion": "expansion",
     "*facing *theta *angle *wind_from *.orientation *slope": "angle",
 }
+_NAMED_KINDS: dict[str, Shown] = {}
 _PREFIXED: Mapping[str, Shown] = {"W": "power", "Pa": "pressure_difference", "W/K": "entropy_rate"}
 _PREFIXES = ((1e6, "M"), (1e3, "k"), (1.0, ""), (1e-3, "m"), (1e-6, "µ"), (1e-9, "n"), (1e-12, "p"))
 
@@ -175,7 +176,14 @@ def _setting(key: str, value: object) -> str:
     return MISSING if value is None else str(value)
 
 
+def show_key_as(key: str, kind: Shown) -> None:
+    """Say what a key measures, ahead of any pattern that it fits."""
+    _NAMED_KINDS[key] = kind
+
+
 def _unit(key: str, value: float) -> Unit:
+    if key in _NAMED_KINDS:
+        return shown(_NAMED_KINDS[key], value)
     for patterns, kind in _KINDS.items():
         if any(fnmatchcase(key, pattern) for pattern in patterns.split()):
             return shown(kind, value)

@@ -4,13 +4,13 @@ import json
 
 import numpy as np
 import pytest
+from fem_fouling.driver.pipe.hierarchy import pipe_model
+from fem_fouling.driver.pipe.setup import nominal_setup
 from pipes import SCALE, WAX, coverage, error, table, truth_of, warned
 from support import REFERENCE, run_cli
 
 import fem_fouling
 from fem_fouling.case.pipe.file import load_pipe_case
-from fem_fouling.driver.pipe.hierarchy import pipe_model
-from fem_fouling.driver.pipe.setup import nominal_setup
 from fem_fouling.errors import SolveError
 from fem_fouling.models.line.fluid_curves import FluidCurves
 from fem_fouling.readings.sensors import Sensors

@@ -6,13 +6,13 @@ import meshio
 import numpy as np
 import pytest
 from drawn import INNER, LENGTH, OUTER
+from fem_fouling.driver.pipe.setup import set_up
 from pipes import LAGGING, W3D, WAX, truth_of, write_table
 from support import contents, run_cli, run_python
 
 import fem_fouling
 from fem_fouling import InputError
 from fem_fouling.case.pipe.file import load_pipe_case
-from fem_fouling.driver.pipe.setup import set_up
 from fem_fouling.geometry.files.mesh_files import read_mesh
 from fem_fouling.models.conjugate.direct import mesh_of
 from fem_fouling.readings.pipe_readings import load_sensors

@@ -5,14 +5,14 @@ from itertools import combinations
 
 import numpy as np
 import pytest
+from fem_fouling.driver.problem import mesh_error_block, noise_prior
 from scipy import sparse
 from scipy.interpolate import BSpline
 from scipy.optimize import lsq_linear, minimize
 from scipy.special import logsumexp
 from scipy.stats import multivariate_normal
 
-from fem_fouling.driver.detection import patches
-from fem_fouling.driver.problem import mesh_error_block, noise_prior
+from fem_fouling.driver.posteriors.detection import patches
 from fem_fouling.errors import SolveError
 from fem_fouling.geometry.spline import Spline
 from fem_fouling.inference.bayes.budget import variance_shares

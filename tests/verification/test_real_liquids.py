@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 from _liquids import RAKE, developed_profile, vertical_tube, wall_correction
 
-from fem_fouling.models.line.mixed_convection import mcadams_nusselt, morgan_nusselt
+from fem_fouling.models.mixed_convection import mcadams_nusselt, morgan_nusselt
 
 
 def test_the_closed_form_without_buoyancy_is_that_of_forced_flow():

@@ -4,16 +4,13 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
-from typing import cast
 
 import numpy as np
 
-from fem_fouling.arrays import Floats
 from fem_fouling.case.fluids.properties import NamedFluid
+from fem_fouling.physics.viscosity import Points, ViscosityCurve, viscosity_from
 from fem_fouling.units.convert import Kind, format_quantity, kind_of
 from fem_fouling.units.quantities import Measured, read_measured, read_quantity, written_unit
-
-type Points = tuple[tuple[float, float], ...]  # (K, Pa s), by rising temperature
 
 _EXAMPLE = '[["15 degC", "185 cP"], ["70 degC", "20 cP"]]'
 _MOST_POINTS = 50
@@ -23,36 +20,13 @@ _MARGIN = 0.01  # K, kept from a change of phase
 
 
 @dataclass(frozen=True)
-class ViscosityCurve:
-    """Andrade's law in pieces: ln μ is linear in 1/T between the points, and beyond the outer ones."""
-
-    points: Points
-    reference_temperature: float  # the inlet's as stated, at which `Fluid.viscosity` holds
-    stated: bool = True  # by the case's table, not by the fluid's name
-
-    def ratio[T: (float, Floats)](self, temperature: T) -> T:
-        """The viscosity over that at the reference temperature."""
-        reference = viscosity_from(self.points, self.reference_temperature)
-        return viscosity_from(self.points, temperature) / reference
-
-
-def viscosity_from[T: (float, Floats)](points: Points, temperature: T) -> T:
-    """The viscosity [Pa s] that a table gives at a temperature [K]."""
-    kelvin, viscosity = np.array(points).T
-    logarithm = np.log(viscosity)
-    piece = np.clip(np.searchsorted(kelvin, temperature) - 1, 0, len(points) - 2)
-    slope = (np.diff(logarithm) / np.diff(1 / kelvin))[piece]
-    return cast(T, np.exp(np.clip(logarithm[piece] + slope * (1 / temperature - 1 / kelvin[piece]), -99, 99)))
-
-
-@dataclass(frozen=True)
 class Kinematic(Measured):
     """A viscosity in m²/s, which waits for the density."""
 
 
 @dataclass(frozen=True)
 class ViscosityTable:
-    """As written in a case."""
+    """A table of viscosities as the case writes it."""
 
     points: Points
     relative_uncertainty: float = 0.0  # one standard deviation of a factor on the whole table
@@ -68,7 +42,7 @@ class ViscosityTable:
         return replace(self, points=points, kinematic=False)
 
     def at(self, temperature: float) -> Measured:
-        value = float(viscosity_from(self.points, temperature))
+        value = viscosity_from(self.points, temperature)
         return Measured(value, self.relative_uncertainty * value)
 
 

@@ -9,6 +9,7 @@ from typing import Any
 from fem_fouling.case.pipe.checks import pipe_faults
 from fem_fouling.case.pipe.fluid import resolve_fluid
 from fem_fouling.case.pipe.inputs import Fouling, Insulation, Inversion, Model, Outside, Pipe, PipeCase
+from fem_fouling.case.pipe.laws import chosen_law, pipe_schema
 from fem_fouling.case.pipe.needed import ROOM_TEMPERATURE, Inputs
 from fem_fouling.case.pipe.readings_table import ReadingsTable
 from fem_fouling.case.pipe.tables import FluidTable, FoulingTable, OutsideTable, PipeFile, PipeTable
@@ -16,6 +17,7 @@ from fem_fouling.case.pipe.transient import with_logged_inlet, with_transient_in
 from fem_fouling.case.plant.sizes import diameters
 from fem_fouling.case.schema import load_partly
 from fem_fouling.case.survey.fittings import fittings_of
+from fem_fouling.physics.surfaces.base import keys_of
 from fem_fouling.units.quantities import Measured
 
 _OPEN_AIR_EMISSIVITY = Measured(0.9, 0.05)  # paint, rust or plastic; bare metal is far lower
@@ -34,7 +36,7 @@ def load_pipe_case(
     they get stand-ins, which `PipeCase.stand_ins` lists. Where the inlet temperature is a column of the log,
     `logged_inlet` is the value [K] at which the fluid's properties are taken; without it, it has a stand-in.
     """
-    written, faults = load_partly(path, PipeFile, overrides)
+    written, faults = load_partly(path, pipe_schema(), overrides)
     file, unused = with_logged_inlet(written, logged_inlet, unused)
     inversion = Inversion(**dict(file.inversion or {}))
     seeks_insulation = inversion.unknown == "insulation"
@@ -50,19 +52,20 @@ def load_pipe_case(
             "insulation",
             'inversion.unknown = "insulation" needs [insulation], with a first guess of its thickness.',
         )
-    pipe = _pipe(file.pipe or PipeTable(), inputs)
+    pipe, law = _pipe(file.pipe or PipeTable(), inputs), chosen_law(file, inputs)
     case = PipeCase(
         pipe=pipe,
         fouling=_fouling(fouling, inputs),
         fluid=resolve_fluid(
             file.fluid or FluidTable(), inputs, atmosphere=file.site.atmosphere, bore=2 * pipe.inner_radius
         ),
-        outside=_outside(file.outside or OutsideTable(), inputs),
+        outside=_outside(file.outside or OutsideTable(), inputs, in_air=law is None),
         insulation=_insulation(file, inputs),
         model=Model(**dict(file.model or {})),
         inversion=inversion,
         source=faults.source,
         fittings=fittings_of(file.fittings),
+        law=law,
     )
     if seeks_insulation:
         inputs.uncertainties.pop("insulation.thickness", None)  # only a first guess
@@ -100,6 +103,8 @@ def resolved_inputs(case: PipeCase) -> dict[str, Any]:
         }
         if stated:
             inputs[table] = stated
+    if law := case.law:
+        inputs[law.table] = {key: getattr(law, key) for key in keys_of(type(law))}
     if case.fittings:
         inputs["fittings"] = [
             {"kind": each.kind, "start": each.start, "end": each.end} for each in case.fittings
@@ -141,7 +146,10 @@ def _fouling(table: FoulingTable, inputs: Inputs) -> Fouling:
     )
 
 
-def _outside(table: OutsideTable, inputs: Inputs) -> Outside:
+def _outside(table: OutsideTable, inputs: Inputs, in_air: bool) -> Outside:
+    if not in_air:
+        temperature = inputs.needed("outside.temperature", table.temperature)
+        return Outside(temperature, emissivity=inputs.optional("outside.emissivity", table.emissivity) or 0.0)
     film, wind, flux = table.film_coefficient, table.wind_speed, table.heat_flux
     # A zero may stand beside the key that counts.
     if flux and (flux.value or not (film or wind)):

@@ -6,10 +6,11 @@ from dataclasses import replace
 from fem_fouling.case.fluids.names import NAMED_UNCERTAINTIES, FluidError, substance, with_api_gravity
 from fem_fouling.case.fluids.properties import NamedFluid
 from fem_fouling.case.fluids.steam import condensing
-from fem_fouling.case.fluids.viscosity import Kinematic, ViscosityCurve, ViscosityTable, named_curve
+from fem_fouling.case.fluids.viscosity import Kinematic, ViscosityTable, named_curve
 from fem_fouling.case.pipe.inputs import Fluid
 from fem_fouling.case.pipe.needed import Inputs
 from fem_fouling.case.pipe.tables import FluidTable, MassFlow
+from fem_fouling.physics.viscosity import ViscosityCurve
 from fem_fouling.units.conventions import remark
 from fem_fouling.units.convert import format_quantity
 from fem_fouling.units.quantities import Measured

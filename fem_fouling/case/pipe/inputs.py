@@ -7,8 +7,15 @@ from math import pi
 from pathlib import Path
 from typing import Literal, Self
 
-from fem_fouling.case.fluids.viscosity import ViscosityCurve
 from fem_fouling.case.survey.fittings import Fitting
+from fem_fouling.physics.friction import reynolds_number
+from fem_fouling.physics.inner_film import Stream
+from fem_fouling.physics.surfaces.air import Air
+from fem_fouling.physics.surfaces.base import Surface
+from fem_fouling.physics.surfaces.given import GivenLoss
+from fem_fouling.physics.viscosity import ViscosityCurve
+
+_DENSEST_GAS = 100.0  # kg/m³: a denser one is near its critical point, and no liquid but hydrogen is lighter
 
 
 @dataclass(frozen=True)
@@ -59,12 +66,21 @@ class Fluid:
     inlet_unit: str | None = None  # of that column, if its heading names none
 
     @property
+    def stream(self) -> Stream:
+        return Stream(self.mass_flow, self.viscosity, self.conductivity, self.heat_capacity)
+
+    @property
     def prandtl(self) -> float:
-        return self.viscosity * self.heat_capacity / self.conductivity
+        return float(self.stream.prandtl)
+
+    @property
+    def is_gas(self) -> bool:
+        return self.density < _DENSEST_GAS
 
     def viscosity_at(self, temperature: float) -> float:
-        """In Pa s, at a temperature in kelvin."""
-        return self.viscosity * (self.viscosity_curve.ratio(temperature) if self.viscosity_curve else 1.0)
+        """Return the viscosity [Pa s] at a temperature in kelvin."""
+        curve = self.viscosity_curve
+        return self.viscosity * (float(curve.ratio(temperature)) if curve else 1.0)
 
 
 @dataclass(frozen=True)
@@ -101,7 +117,7 @@ class Heater:
 @dataclass(frozen=True)
 class Model:
     geometry: Literal["auto", "axisymmetric", "3d"] = "auto"
-    flow: Literal["auto", "navier-stokes", "developed"] = "auto"
+    flow: Literal["auto", "navier-stokes", "developed", "film"] = "auto"
     inlet: Literal["flux", "fixed"] = "flux"
     refinement: float = 1.0
     mesh: Path | None = None
@@ -145,6 +161,7 @@ class PipeCase:
     exact: frozenset[str] = frozenset()  # keys whose uncertainty the file states as zero
     heater: Heater | None = None
     fittings: tuple[Fitting, ...] = ()
+    law: Surface | None = None  # of outer loss, which a table of its own has chosen in place of the air
 
     @property
     def transient(self) -> bool:
@@ -156,18 +173,39 @@ class PipeCase:
 
     @property
     def reynolds(self) -> float:
-        """Of the clean bore."""
-        return 2 * self.fluid.mass_flow / (pi * self.pipe.inner_radius * self.fluid.viscosity)
+        """The Reynolds number of the clean bore."""
+        return float(reynolds_number(self.fluid.mass_flow, 2 * self.pipe.inner_radius, self.fluid.viscosity))
+
+    @property
+    def surface(self) -> Surface:
+        """The outermost surface with its surroundings, as every model and camera sees it."""
+        outside = self.outside
+        surface = self.law or GivenLoss(
+            film_coefficient=outside.film_coefficient or 0.0, heat_flux=outside.heat_flux or 0.0
+        )
+        if not self.law and outside.film_coefficient is None and outside.heat_flux is None:
+            wind, slope = outside.wind_speed or None, self.pipe.orientation
+            surface = Air(wind_speed=wind, wind_from=outside.wind_from, orientation=slope)
+        return replace(
+            surface,
+            ambient=outside.temperature,
+            emissivity=outside.emissivity,
+            factor=self.closure.outer_film,
+        )
 
     def value(self, key: str) -> float:
-        """The input of a key such as "fluid.mass_flow"."""
-        table, name = key.split(".")
+        """Return the input of a key such as "fluid.mass_flow"."""
+        table, name = self._field(key)
         return float(getattr(getattr(self, table), name))
 
     def with_values(self, values: Mapping[str, object]) -> Self:
-        """A copy with some inputs changed, unvalidated."""
+        """Return a copy with some inputs changed, unvalidated."""
         case = self
         for key, value in values.items():
-            table, name = key.split(".")
+            table, name = self._field(key)
             case = replace(case, **{table: replace(getattr(case, table), **{name: value})})
         return case
+
+    def _field(self, key: str) -> tuple[str, str]:
+        table, name = key.split(".")
+        return "law" if self.law and table == self.law.table else table, name

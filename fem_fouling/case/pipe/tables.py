@@ -168,7 +168,7 @@ class InsulationTable(SolidTable):
 
 class ModelTable(Table):
     geometry: Annotated[Literal["auto", "axisymmetric", "3d"], ANY_CASE] = Model.geometry
-    flow: Annotated[Literal["auto", "navier-stokes", "developed"], ANY_CASE] = Model.flow
+    flow: Annotated[Literal["auto", "navier-stokes", "developed", "film"], ANY_CASE] = Model.flow
     inlet: Annotated[Literal["flux", "fixed"], ANY_CASE] = Model.inlet
     refinement: PositiveNumber = Model.refinement
     mesh: CasePath | None = None

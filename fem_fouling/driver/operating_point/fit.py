@@ -1,7 +1,7 @@
 """Mass flow, inlet temperature or both, fitted to wall readings with the 1-D pipe.
 
 A point holds the logarithms of the unknowns. The other inputs and the correlations stay as they are stated,
-so that the estimate scatters with the sensors' noise alone; `operating_doubt` adds what they may be off by.
+so that the estimate scatters with the sensors' noise alone; `Uncertainty` adds what they may be off by.
 """
 
 from collections.abc import Sequence
@@ -13,15 +13,16 @@ import numpy as np
 from fem_fouling.arrays import Floats
 from fem_fouling.case.pipe.inputs import PipeCase
 from fem_fouling.inference.optimise.levenberg_marquardt import Fit, levenberg_marquardt
+from fem_fouling.models.line.equations import LineState, stations
 from fem_fouling.models.line.fluid_curves import FluidCurves
-from fem_fouling.models.line.layers import open_radius
-from fem_fouling.models.line.march import March, march, stations
+from fem_fouling.models.series import open_radius
 from fem_fouling.readings.sensors import Sensors
 
 MASS_FLOW, INLET_TEMPERATURE = "fluid.mass_flow", "fluid.inlet_temperature"
 
 _REYNOLDS_RANGE = (0.1, 1e8)  # that the search for a flow keeps to
 _OTHER_STARTS = (300.0, 3e4)  # Reynolds numbers
+_SETTLED = 1e-9  # K; far below what a finite difference of the result could feel
 _ON_SURFACE = 1e-4  # of its radius
 
 
@@ -34,7 +35,7 @@ class WallModel:
     curves: FluidCurves
     stations: Floats
     z: Floats
-    r: Floats  # as March.temperature takes it
+    r: Floats  # as LineState.temperature takes it
     holds_volume_flow: bool  # the mass flow then follows the density at the inlet
 
     @classmethod
@@ -67,18 +68,18 @@ class WallModel:
         density = float(self.curves.at(case.fluid, "density", np.array(case.fluid.inlet_temperature)))
         return case.with_values({MASS_FLOW: case.fluid.mass_flow * density / case.fluid.density})
 
-    def march(self, case: PipeCase) -> March:
-        return march(case, self.curves, self.stations)
+    def solve(self, case: PipeCase) -> LineState:
+        return LineState.first_guess(case, self.curves, self.stations).solved(_SETTLED)
 
     def read(self, case: PipeCase) -> Floats:
-        return self.march(case).temperature(self.z, self.r)
+        return self.solve(case).temperature(self.z, self.r)
 
     def predict(self, point: Floats) -> Floats:
         return self.read(self.case_at(point))
 
 
 def fit_operating_point(model: WallModel, temperature: Floats, noise: Floats) -> Fit:
-    """From the first guess and, if that leaves more than noise, from a laminar and a turbulent flow too.
+    """Fit from the first guess and, if that leaves more than noise, from a laminar and a turbulent flow too.
 
     A flow far too slow or too fast lies on a plateau, where the readings do not show the way back.
     """

@@ -6,12 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from fem_fouling.arrays import Booleans, Floats
+from fem_fouling.caution import Caution
 from fem_fouling.driver.operating_point.fit import MASS_FLOW, WallModel, fit_operating_point
 from fem_fouling.driver.operating_point.noise import Judgement, judge, weights
 from fem_fouling.driver.operating_point.uncertainty import Uncertainty, uncertain_inputs
+from fem_fouling.driver.validity.line import line_warnings, unused_key_warnings
 from fem_fouling.inference.optimise.levenberg_marquardt import Fit
-from fem_fouling.models.line.march import March
-from fem_fouling.models.line.validity import march_warnings, unused_key_warnings
+from fem_fouling.models.line.equations import LineState
 from fem_fouling.readings.sensors import Readings
 from fem_fouling.units.words import degrees_apart
 
@@ -22,12 +23,12 @@ _DETERMINED = 4.0  # of any unknown
 
 @dataclass(frozen=True, eq=False)
 class Identification:
-    """Ranges have a row for each unknown: the logarithms of the two ends."""
+    """A fitted operating point. Its ranges have a row for each unknown: the logarithms of the two ends."""
 
     model: WallModel
     readings: Readings
     fit: Fit
-    march: March
+    march: LineState
     judgement: Judgement
     ranges: Floats
     noise_ranges: Floats
@@ -58,13 +59,13 @@ class Identification:
         return self.failure is None and self.separable is not False and not self._vague.any()
 
     @property
-    def warnings(self) -> list[str]:
+    def warnings(self) -> list[Caution]:
         cautions = self._failure_warnings() if self.failure else self._range_warnings()
         # The regime of a flow that was not found is no news.
         return [
             *cautions,
             *self._sensor_warnings(),
-            *(march_warnings(self.march, self.model.curves) if not self.failure else ()),
+            *(line_warnings(self.march) if not self.failure else ()),
             *unused_key_warnings(self.model.case),
         ]
 
@@ -79,56 +80,79 @@ class Identification:
         wide = np.ptp(self.ranges, axis=1) > np.log(_DETERMINED)
         return np.asarray(wide | np.where(is_flow, self._open_ends.any(axis=1), self._open_ends.all(axis=1)))
 
-    def _failure_warnings(self) -> Iterator[str]:
+    def _failure_warnings(self) -> Iterator[Caution]:
         if not self.fit.finished or self.judgement.explained:
-            yield f"The estimate is not final: {self.failure}."
+            yield Caution("unexplained", f"The estimate is not final: {self.failure}.")
             return
         residuals, sensors = self.readings.temperature - self.predicted, self.readings.sensors
         worst = int(np.abs(self.fit.residuals).argmax())
         name = sensors.names[worst] if sensors.names else f"reading {worst + 1}"
         yield (
-            f"No value of {' and '.join(self.model.unknowns)} explains the readings. The best fit misses by "
-            f"{degrees_apart(np.sqrt(np.mean(residuals**2)))} rms, and by "
-            f"{'+' * int(residuals[worst] > 0)}{degrees_apart(residuals[worst])} at {name}. Check "
-            "that sensor, the noise and the other inputs. An uneven deposit does this too: invert finds "
-            "one."
+            Caution(
+                "unexplained",
+                f"No value of {' and '.join(self.model.unknowns)} explains the readings. The best fit misses by "
+                f"{degrees_apart(np.sqrt(np.mean(residuals**2)))} rms, and by "
+                f"{'+' * int(residuals[worst] > 0)}{degrees_apart(residuals[worst])} at {name}. Check "
+                "that sensor, the noise and the other inputs. An uneven deposit does this too: invert finds "
+                "one.",
+            )
         )
 
-    def _range_warnings(self) -> Iterator[str]:
+    def _range_warnings(self) -> Iterator[Caution]:
         noise = float(np.sqrt(np.mean(self.judgement.noise**2)))
         if self.separable is False:
             yield (
-                "These readings cannot separate mass flow from inlet temperature: a faster flow and one "
-                "nearer the outside temperature give nearly the same wall temperatures. Measure one of the "
-                "two, or spread the sensors over a longer stretch."
+                Caution(
+                    "inseparable",
+                    "These readings cannot separate mass flow from inlet temperature: a faster flow and one "
+                    "nearer the outside temperature give nearly the same wall temperatures. Measure one of the "
+                    "two, or spread the sensors over a longer stretch.",
+                )
             )
         for key, vague, ends in zip(self.model.unknowns, self._vague, self._open_ends, strict=True):
             if sides := " or ".join(np.array(["lower", "upper"])[ends]):
-                yield f"The readings set no {sides} limit to {key}: its range ends where the search does."
+                yield Caution(
+                    "weak_signal",
+                    f"The readings set no {sides} limit to {key}: its range ends where the search does.",
+                )
             elif vague:
                 yield (
-                    f"The readings say little about {key}: its range spans more than a factor of "
-                    f"{_DETERMINED:g}."
+                    Caution(
+                        "weak_signal",
+                        f"The readings say little about {key}: its range spans more than a factor of "
+                        f"{_DETERMINED:g}.",
+                    )
                 )
         if self.judgement.source == "assumed":
             yield (
-                f"There are too few readings to estimate their noise, so {degrees_apart(noise)} is assumed: "
-                "give readings.noise."
+                Caution(
+                    "assumed_value",
+                    f"There are too few readings to estimate their noise, so {degrees_apart(noise)} is assumed: "
+                    "give readings.noise.",
+                )
             )
         if self.judgement.source == "raised":
             yield (
-                "The model misses the readings by more than their stated noise, so the ranges use "
-                f"{degrees_apart(noise)}."
+                Caution(
+                    "noise_understated",
+                    "The model misses the readings by more than their stated noise, so the ranges use "
+                    f"{degrees_apart(noise)}.",
+                )
             )
 
-    def _sensor_warnings(self) -> Iterator[str]:
+    def _sensor_warnings(self) -> Iterator[Caution]:
         if (self.model.r == 0).any():
             yield (
-                "A sensor in the fluid is taken to read its mixed mean temperature, which is rough in "
-                "laminar flow."
+                Caution(
+                    "sensor_in_fluid",
+                    "A sensor in the fluid is taken to read its mixed mean temperature, which is rough in "
+                    "laminar flow.",
+                )
             )
         if self.readings.pressure_drop:
-            yield "readings.pressure_drop is not used: identify fits temperatures alone."
+            yield Caution(
+                "unused_key", "readings.pressure_drop is not used: identify fits temperatures alone."
+            )
 
 
 def identify_operating_point(model: WallModel, readings: Readings) -> Identification:
@@ -146,7 +170,7 @@ def identify_operating_point(model: WallModel, readings: Readings) -> Identifica
         )
     covariance = uncertainty.noise_only().response(fit.point).noise_covariance
     correlation = float(covariance[0, 1] / np.sqrt(np.diag(covariance).prod())) if len(unknowns) > 1 else None
-    state = model.march(model.case_at(fit.point))
+    state = model.solve(model.case_at(fit.point))
     return Identification(
         model, readings, fit, state, judgement, ranges, noise_ranges, uncertainty.budgets(), correlation
     )

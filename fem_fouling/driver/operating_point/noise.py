@@ -19,7 +19,7 @@ ASSUMED_NOISE = 0.5  # K, of a plain thermocouple, when too few readings are lef
 _LEAST_NOISE = 1e-6  # K; exact readings still need a weight
 _FEWEST_SPARE = 3  # readings beyond the unknowns, to estimate the noise
 _FEWEST_NEIGHBOURS = 8  # readings, to tell scatter from a pattern
-_FALSE_ALARM = 1e-4
+_FALSE_ALARM = 1e-4  # the share of sound fits that are refused
 # Of the largest temperature difference in the problem:
 _SHAPE_ERROR = 0.005  # what a 1-D model may miss by, however fine the sensors; twice that if laminar
 _GREATEST_NOISE = 0.05  # what can still be called noise
@@ -44,13 +44,13 @@ def judge(model: WallModel, readings: Readings, fit: Fit) -> Judgement:
 
     noise = weights(readings)
     residuals, spare = fit.residuals * noise, len(noise) - len(fit.point)
-    state = model.march(model.case_at(fit.point))
+    state = model.solve(model.case_at(fit.point))
     around = state.surface if model.case.outside.heat_flux is not None else model.case.outside.temperature
     span = float(max(np.abs(state.fluid - around).max(), np.ptp(state.fluid)))
     inputs = uncertain_inputs(model, fit.point)
 
     def explained_by(level: Floats) -> bool:
-        """With inputs and correlations free to be off as far as is plausible, and the unknowns too."""
+        """Test the fit, with inputs, correlations and unknowns free to be off as far as is plausible."""
         response = Uncertainty(model, fit.point, level, inputs, readings.bias).response(fit.point)
         freedoms = np.column_stack([response.to_errors, response.to_unknowns[:, ~fit.at_bound]])
         return bool(_unexplained(residuals / level, freedoms) <= chdtri(max(spare, 1), _FALSE_ALARM))

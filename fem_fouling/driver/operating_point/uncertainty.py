@@ -10,7 +10,6 @@ from fem_fouling.arrays import Floats
 from fem_fouling.case.pipe.uncertain import UncertainInput, varied
 from fem_fouling.driver.operating_point.fit import WallModel
 from fem_fouling.inference.optimise.levenberg_marquardt import jacobian, levenberg_marquardt
-from fem_fouling.models.line.surface import CORRELATION_UNCERTAINTY, is_correlated
 from fem_fouling.physics.inner_film import film_uncertainty
 
 NOISE, BIAS = "sensor noise", "error common to all sensors"
@@ -24,9 +23,9 @@ _MOST_REFIT_STEPS = 20
 def uncertain_inputs(model: WallModel, point: Floats) -> tuple[UncertainInput, ...]:
     """The correlations in use at this point, and the inputs that the case gives an uncertainty."""
     case = model.case_at(point)
-    deviations = {"closure.inner_film": film_uncertainty(float(np.median(model.march(case).reynolds)))}
-    if is_correlated(case.outside):
-        deviations["closure.outer_film"] = CORRELATION_UNCERTAINTY
+    deviations = {"closure.inner_film": film_uncertainty(float(np.median(model.solve(case).reynolds)))}
+    if case.surface.uncertainty:
+        deviations["closure.outer_film"] = case.surface.uncertainty
     for key, deviation in case.uncertainties.items():
         if key not in model.unknowns:  # whose value is only a first guess
             stated = model.case.value(key)
@@ -54,7 +53,7 @@ class Response:
 
     @property
     def variances(self) -> Floats:
-        """Of each unknown (rows), from each column of to_errors and last from the noise."""
+        """The variance of each unknown (rows), from each column of `to_errors` and last from the noise."""
         return np.column_stack([(self.estimator @ self.to_errors) ** 2, np.diag(self.noise_covariance)])
 
     @property

@@ -10,27 +10,22 @@ from fem_fouling.errors import InputError
 from fem_fouling.geometry.files.mesh_formats import MeshFault, read_drawing
 from fem_fouling.geometry.mesh.data import MeshData
 from fem_fouling.geometry.mesh.fit import fitted
-from fem_fouling.models.regime import choose_regime, run_on_length
+from fem_fouling.geometry.pipe import PipeShape
 
 
-def read_mesh(path: Path, case: PipeCase, keep: bool = True) -> MeshData:
-    """The reference mesh that the file's vertices give for this case.
+def read_mesh(path: Path, case: PipeCase, run_on: float = 0.0) -> MeshData:
+    """Return the reference mesh that the file's vertices give for this case.
 
-    Where the flow depends on the temperature, it may run on past the pipe as the standard mesh does.
-    It is remembered for the next call, until one says not to `keep` it.
+    It may end at the pipe's length, or `run_on` metres past it, as a standard mesh does.
     """
-    pipe = case.pipe
-    radii = (pipe.inner_radius, pipe.outer_radius, case.outermost_radius)[: 3 if case.insulation else 2]
-    run_on = run_on_length(case, choose_regime(case, several_angles=False))
+    pipe = PipeShape.of(case)
+    ends, radii = (pipe.centreline.start, pipe.centreline.length), tuple(pipe.outer_radii.tolist())
     try:
-        return _read(path, hash(path.read_bytes()), (-pipe.upstream_length, pipe.length), radii, run_on)
+        return _read(path, hash(path.read_bytes()), ends, radii, run_on)
     except OSError as error:
         raise InputError(f"{path}: cannot read it ({error.strerror}). Check model.mesh.") from error
     except MeshFault as fault:
         raise InputError(f"{path}: {fault}.") from fault
-    finally:
-        if not keep:
-            _read.cache_clear()
 
 
 @lru_cache(maxsize=1)

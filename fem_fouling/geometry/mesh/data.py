@@ -7,9 +7,10 @@ import numpy as np
 
 from fem_fouling.arrays import Floats, Integers
 from fem_fouling.geometry.mesh.shapes import SHAPES
+from fem_fouling.geometry.pipe import DEPOSIT, FLUID, radius_of
 
 REGIONS = ("fluid", "deposit", "wall", "insulation")
-FLUID, DEPOSIT, WALL, INSULATION = 1, 2, 3, 4
+WALL, INSULATION = DEPOSIT + 1, DEPOSIT + 2
 GMSH_OPTIONS = {"Mesh.SecondOrderLinear": 1, "Mesh.SecondOrderIncomplete": 0}
 
 
@@ -37,18 +38,8 @@ class MeshData:
         return (flow * solves_flow, len(z)), round(2 * np.ptp(z) / np.ptp(z[self.cells], axis=1).mean()) + 1
 
 
-def radius_of(points: Floats) -> Floats:
-    return np.asarray(np.linalg.norm(points[..., :-1], axis=-1))
-
-
-def angle_of(points: Floats) -> Floats:
-    if points.shape[-1] == 2:
-        return np.zeros(points.shape[:-1])
-    return np.asarray(np.arctan2(points[..., 1], points[..., 0]))
-
-
 def in_space(vectors: Floats) -> Floats:
-    """With a third component, as files want them: (r, z) becomes (r, z, 0)."""
+    """Give vectors a third component, as files want them: (r, z) becomes (r, z, 0)."""
     return np.pad(vectors, ((0, 0), (0, 3 - vectors.shape[1])))
 
 

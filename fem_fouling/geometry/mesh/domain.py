@@ -16,12 +16,19 @@ from dolfinx import fem
 
 from fem_fouling.arrays import Booleans, Floats, Integers
 from fem_fouling.errors import FoulingError
-from fem_fouling.geometry.mesh.data import FLUID, MeshData, angle_of, radius_of
+from fem_fouling.geometry.mesh.data import MeshData
+from fem_fouling.geometry.mesh.shapes import QUADRATURE_DEGREE, SHAPES
+from fem_fouling.geometry.pipe import DEPOSIT, FLUID, Centreline
 from fem_fouling.toolchain.jit import compile_form
 
-INLET, OUTLET, OUTSIDE = 1, 2, 3
-_QUADRATURE = {"quadrature_degree": 4}
+INLET, OUTLET, OUTSIDE, WETTED = 1, 2, 3, 4  # the last is the deposit's face to the fluid
+_QUADRATURE = {"quadrature_degree": QUADRATURE_DEGREE}
 _NEAR = 1e-6  # relative
+
+
+def outer_face(region: int) -> int:
+    """Return the tag of a layer's outer face, whether or not another layer covers it."""
+    return WETTED + region
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,12 +54,16 @@ class NodalSpace:
 
 
 class Domain:
-    """Collective. `reference` keeps this rank's nodes where they were built, wherever the mesh moves."""
+    """A mesh on all ranks. Collective. `reference` keeps this rank's nodes where they were built, wherever the mesh moves."""
 
     def __init__(
-        self, comm: MPI.Intracomm, make: Callable[[], MeshData], partitioner: Callable[..., Any] | None = None
+        self,
+        comm: MPI.Intracomm,
+        make: Callable[[], MeshData],
+        centreline: Centreline,
+        partitioner: Callable[..., Any] | None = None,
     ) -> None:
-        self.comm = comm
+        self.comm, self.centreline = comm, centreline
         data, self.radii = _on_first_rank(comm, make)
         self.cell_type, self.dimension = data.cell_type, data.nodes.shape[1]
         coordinates = ufl.Mesh(basix.ufl.element("P", self.cell_type, 2, shape=(self.dimension,)))
@@ -62,11 +73,7 @@ class Domain:
         self.cells = self.mesh.geometry.dofmaps[0]
         self.regions = _regions(comm, data.regions, self.mesh.topology.original_cell_index)
         self.reference = self.mesh.geometry.x[:, : self.dimension].copy()
-        self.z, self.radius, self.angle = (
-            self.reference[:, -1],
-            radius_of(self.reference),
-            angle_of(self.reference),
-        )
+        self.radius, self.angle, self.z = centreline.coordinates(self.reference)
         self.start = comm.allreduce(self.z.min(initial=np.inf), MPI.MIN)
         self.end = comm.allreduce(self.z.max(initial=-np.inf), MPI.MAX)
         self.fluid_cells = np.flatnonzero(self.regions == FLUID).astype(np.int32)
@@ -79,7 +86,7 @@ class Domain:
 
     @property
     def in_fluid(self) -> Booleans:
-        """By node; the deposit's surface is included."""
+        """Whether each node lies in the fluid or on the deposit's surface."""
         return np.asarray(self.radius < self.radii[FLUID] * (1 + _NEAR))
 
     @property
@@ -101,6 +108,14 @@ class Domain:
         node[space.dofmap.list] = self.cells
         count = components or 1
         return NodalSpace(space, np.repeat(node, count), np.tile(np.arange(count), len(node)), (2,) * count)
+
+    @cached_property
+    def linear(self) -> NodalSpace:
+        """First-order functions on the whole mesh."""
+        space = fem.functionspace(self.mesh, ("P", 1))
+        node = np.zeros(_local_size(space), dtype=int)
+        node[space.dofmap.list] = self.cells[:, : SHAPES[self.cell_type].corners]
+        return NodalSpace(space, node, 0 * node, (1,))
 
     @cached_property
     def flow(self) -> NodalSpace:
@@ -133,20 +148,26 @@ class Domain:
     def _on_plane(self, z: float) -> Booleans:
         return np.asarray(np.abs(self.z - z) < _NEAR * self.radii[FLUID])
 
-    def _boundaries(self) -> dolfinx.mesh.MeshTags:
-        dimension = self.dimension - 1
-        self.mesh.topology.create_connectivity(dimension, self.dimension)
-        facets = dolfinx.mesh.exterior_facet_indices(self.mesh.topology)
-        nodes = dolfinx.mesh.entities_to_geometry(self.mesh, dimension, facets)
-        marks = np.zeros(len(facets), dtype=np.int32)
-        outlet = self._on_plane(self.end) & self.in_fluid
-        for mark, where in (
-            (INLET, self.at_inlet),
-            (OUTLET, outlet),
-            (OUTSIDE, self.at_radius(self.radii[-1])),
-        ):
-            marks[where[nodes].all(axis=1)] = mark
-        return dolfinx.mesh.meshtags(self.mesh, dimension, facets, marks)
+    def _boundaries(self) -> list[tuple[int, Integers]]:
+        """Each face is seen from the cells of one region, so a face between ranks needs no ghosts."""
+        faces = {
+            INLET: (FLUID, self._on_plane(self.start)),
+            OUTLET: (FLUID, self._on_plane(self.end)),
+            OUTSIDE: (len(self.radii) - 1, self.at_radius(self.radii[-1])),
+            WETTED: (DEPOSIT, self.at_radius(self.radii[FLUID])),
+        }
+        for region in range(DEPOSIT + 1, len(self.radii)):
+            faces[outer_face(region)] = region, self.at_radius(self.radii[region])
+        sides = self.cells[:, SHAPES[self.cell_type].facets]
+        return [
+            (
+                tag,
+                np.argwhere(where[sides].all(axis=-1) & (self.regions == region)[:, None])
+                .astype(np.int32)
+                .ravel(),
+            )
+            for tag, (region, where) in faces.items()
+        ]
 
 
 def _local_size(space: fem.FunctionSpace) -> int:

@@ -4,20 +4,10 @@ import numpy as np
 
 from fem_fouling.arrays import Floats, Integers
 from fem_fouling.geometry.files.mesh_formats import Drawing, MeshFault
-from fem_fouling.geometry.mesh.data import (
-    DEPOSIT,
-    FLUID,
-    GMSH_OPTIONS,
-    INSULATION,
-    REGIONS,
-    MeshData,
-    angle_of,
-    from_gmsh,
-    into_gmsh,
-    radius_of,
-)
+from fem_fouling.geometry.mesh.data import GMSH_OPTIONS, INSULATION, REGIONS, MeshData, from_gmsh, into_gmsh
+from fem_fouling.geometry.mesh.grid import CORE, REFERENCE_BORE
 from fem_fouling.geometry.mesh.shapes import Shape
-from fem_fouling.models.conjugate.resolution import CORE, REFERENCE_BORE
+from fem_fouling.geometry.pipe import DEPOSIT, FLUID, angle_of, radius_of
 from fem_fouling.toolchain.gmsh_session import gmsh_session
 
 _FIT = 2e-3  # relative: how well the mesh must agree with the case
@@ -47,7 +37,7 @@ def fitted(drawing: Drawing, ends: tuple[float, float], radii: tuple[float, ...]
 
 
 def _on_axis(points: Floats, dimension: int, ends: tuple[float, float]) -> Floats:
-    """As (r, z) or (x, y, z), whichever coordinate the pipe was drawn along."""
+    """Return the points as (r, z) or (x, y, z), whichever coordinate the pipe was drawn along."""
     extent, length = np.ptp(points, axis=0), ends[1] - ends[0]
     if dimension == 2:
         if extent.min() > _EXACT * extent.max():
@@ -78,7 +68,7 @@ def _on_axis(points: Floats, dimension: int, ends: tuple[float, float]) -> Float
 
 
 def _regions(drawing: Drawing, count: int) -> Integers:
-    """Of each cell. Regions without names are taken from the axis outward."""
+    """Return the region of each cell. Regions without names are taken from the axis outward."""
     regions, needed = drawing.labels, ", ".join(REGIONS[:count])
     labels, index = np.unique(regions, return_inverse=True)
     if not drawing.names and len(labels) == count:
@@ -99,7 +89,7 @@ def _regions(drawing: Drawing, count: int) -> Integers:
 
 
 def _sides(sides: Integers, regions: Integers) -> tuple[Integers, Integers, Integers]:
-    """Given each cell's sides: every side once, with the regions inside it and outside it, or 0 for none."""
+    """List every side of the cells once, with the regions inside it and outside it, or 0 for none."""
     owners = np.repeat(regions, sides.shape[1])
     sides = np.sort(sides.reshape(len(owners), -1))
     order = np.lexsort((owners, *sides.T))
@@ -160,7 +150,7 @@ def _evened(vertices: Floats, faces: list[Integers], wanted: Floats) -> Floats:
 
 
 def _face_radius(vertices: Floats, face: Integers) -> Floats:
-    """On the ray through each vertex."""
+    """Return the radius of a face on the ray through each vertex."""
     radius, z = radius_of(vertices[face]), vertices[:, -1]
     if np.ptp(radius) < 1e-12 * radius.max():
         return np.full(len(z), radius.max())

@@ -15,7 +15,7 @@ from scipy import sparse
 
 from fem_fouling.arrays import Floats, Integers
 from fem_fouling.geometry.mesh.domain import Domain
-from fem_fouling.models.conjugate.resolution import Grid
+from fem_fouling.geometry.mesh.grid import Grid
 
 _NEAR = 1e-7  # of the bore radius
 
@@ -42,7 +42,7 @@ class Axis:
         return np.searchsorted((nodes[1:] + nodes[:-1]) / 2, positions)
 
     def coarsened(self, ratio: float) -> "Axis":
-        """With about so many cells merged into one."""
+        """Return the axis with about so many cells merged into one."""
         kept = []
         for stretch in self.stretches:
             cells = len(stretch) - 1
@@ -50,7 +50,7 @@ class Axis:
         return Axis(tuple(kept))
 
     def interpolation(self, coarse: "Axis", degree: int) -> sparse.csr_array:
-        """To the nodes of this axis from those of another. Degree 1 leaves out the cells' middles."""
+        """Interpolate to the nodes of this axis from those of another. Degree 1 leaves out the cells' middles."""
         edges, nodes = coarse.edges, self.nodes
         cell = np.clip(np.searchsorted(edges, nodes, "right") - 1, 0, len(edges) - 2)
         t = (nodes - edges[cell]) / np.diff(edges)[cell]
@@ -71,7 +71,7 @@ class Lattice:
 
     @classmethod
     def of(cls, domain: Domain, grid: Grid) -> "Lattice":
-        """Collective."""
+        """Number the nodes of a standard mesh. Collective."""
         planes, rings = Axis((grid.z,)), Axis(grid.layers)
         plane = planes.nearest(domain.z)
         if domain.dimension == 2:

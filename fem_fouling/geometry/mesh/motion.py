@@ -1,48 +1,17 @@
 """Moving the mesh: nodes slide along rays, so that each region fills the room its radii leave it."""
 
-from dataclasses import dataclass
-
 import numpy as np
 from scipy import sparse
 
 from fem_fouling.arrays import Floats, Integers
-from fem_fouling.case.pipe.inputs import PipeCase
 from fem_fouling.case.pipe.profile import Profile
 from fem_fouling.errors import SolveError
-from fem_fouling.geometry.mesh.data import FLUID, INSULATION, MeshData, angle_of, radius_of
+from fem_fouling.geometry.mesh.data import MeshData
 from fem_fouling.geometry.mesh.domain import Domain
 from fem_fouling.geometry.mesh.shapes import SHAPES, Shape
+from fem_fouling.geometry.pipe import FLUID, Centreline, Layering, PipeShape
 
-FLOOR = 2e-6  # of the bore radius: the layer that stands for none
-_LEAST_PADDING, _MOST_PADDING = 1e-4, 0.01  # likewise: worth a warning, and too much
-
-
-@dataclass(frozen=True)
-class Layering:
-    """The radii of the axis and of the interfaces, as `fixed + growth * thickness` of the unknown layer."""
-
-    fixed: Floats
-    growth: Floats
-
-    @classmethod
-    def of(cls, case: PipeCase) -> "Layering":
-        pipe = case.pipe
-        floor = FLOOR * pipe.inner_radius
-        fixed = np.array(
-            [0, pipe.inner_radius - floor, pipe.inner_radius, pipe.outer_radius, case.outermost_radius]
-        )
-        growth = np.zeros(5)
-        if case.inversion.unknown == "insulation":
-            fixed[FLUID] -= case.fouling.thickness or 0.0
-            fixed[INSULATION], growth[INSULATION] = pipe.outer_radius + floor, 1
-        else:
-            growth[FLUID] = -1
-        count = 5 if case.insulation else 4
-        return cls(fixed[:count], growth[:count])
-
-    def radii(self, thickness: Floats) -> Floats:
-        """One row for each thickness."""
-        return self.fixed + np.outer(thickness, self.growth)
+_LEAST_PADDING, _MOST_PADDING = 1e-4, 0.01  # of the bore radius: worth a warning, and too much
 
 
 def shares(radius: Floats, radii: Floats) -> Floats:
@@ -58,10 +27,12 @@ class Placement:
     applied to control values too, which keeps a triangle the right way out where the layer tapers to nothing.
     """
 
-    def __init__(self, shape: Shape, cells: Integers, reference: Floats, radii: Floats) -> None:
-        angle, self._z = angle_of(reference), reference[:, -1]
-        self.outward = np.column_stack([np.cos(angle), np.sin(angle)])[:, : shape.dimension - 1]
-        self.shares = shares(radius_of(reference), radii)
+    def __init__(
+        self, shape: Shape, cells: Integers, reference: Floats, radii: Floats, centreline: Centreline
+    ) -> None:
+        radius, self.theta, self.z = centreline.coordinates(reference)
+        self._centreline, self._dimension = centreline, shape.dimension
+        self.shares = shares(radius, radii)
         self._to_nodes = _spread(shape.bernstein, cells)
         self._to_control = _spread(np.linalg.inv(shape.bernstein), cells)
         self._control_shares = self._to_control @ self.shares
@@ -69,20 +40,20 @@ class Placement:
     def nodes(self, layering: Layering, thickness: Floats) -> Floats:
         control = self._control_shares @ layering.growth * np.maximum(self._to_control @ thickness, 0)
         radius = self.shares @ layering.fixed + self._to_nodes @ control
-        return np.column_stack([self.outward * radius[:, None], self._z])
+        return self._centreline.points(radius, self.theta, self.z, self._dimension)
 
     def slopes(self, layering: Layering, thickness: Floats) -> sparse.csr_array:
-        """Of each node's radius by the thickness at each node."""
+        """Return the derivative of each node's radius by the thickness at each node."""
         rates = self._control_shares @ layering.growth * (self._to_control @ thickness > -1e-15)
         scaled = self._to_nodes.copy()
         scaled.data *= rates[scaled.indices]
         return scaled @ self._to_control
 
 
-def moved_nodes(data: MeshData, case: PipeCase, profile: Profile) -> Floats:
+def moved_nodes(data: MeshData, pipe: PipeShape, profile: Profile) -> Floats:
     """The nodes of a whole mesh, moved to a profile."""
-    placement = Placement(SHAPES[data.cell_type], data.cells, data.nodes, data.radii)
-    return placement.nodes(Layering.of(case), profile.at(data.nodes[:, -1], angle_of(data.nodes)))
+    placement = Placement(SHAPES[data.cell_type], data.cells, data.nodes, data.radii, pipe.centreline)
+    return placement.nodes(pipe.motion, profile.at(placement.z, placement.theta))
 
 
 class Motion:
@@ -95,8 +66,10 @@ class Motion:
 
     def __init__(self, domain: Domain, structured: bool) -> None:
         self._domain, self._shape = domain, SHAPES[domain.cell_type]
-        self._placement = Placement(self._shape, domain.cells, domain.reference, domain.radii)
-        self.outward = self._placement.outward
+        self._placement = Placement(
+            self._shape, domain.cells, domain.reference, domain.radii, domain.centreline
+        )
+        self.outward = domain.centreline.outward(domain.angle, domain.dimension)
         self._thickness = np.zeros(len(domain.z))
         bore = domain.radii[FLUID]
         self._surface = (domain.end - domain.start) * (1 if domain.dimension == 2 else 2 * np.pi * bore)
@@ -119,7 +92,7 @@ class Motion:
         domain.mesh.geometry.x[:, : domain.dimension] = nodes
 
     def derivative(self, layering: Layering, design: sparse.csr_array, radii: Floats) -> sparse.csr_array:
-        """Of each node's radius at the last move: by the coefficients of the thickness, then by inputs.
+        """Differentiate each node's radius at the last move, by the thickness's coefficients, then by inputs.
 
         `design` gives the thickness at the nodes, and `radii` how each input moves the interfaces.
         """

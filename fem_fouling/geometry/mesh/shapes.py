@@ -48,12 +48,12 @@ class Shape:
 
     @cached_property
     def blend(self) -> Floats:
-        """From the values of a first-order function at the vertices to those at all nodes."""
+        """The matrix from a first-order function's values at the vertices to those at all nodes."""
         return np.asarray(self.linear.tabulate(0, self.quadratic.points)[0, :, :, 0])
 
     @cached_property
     def bernstein(self) -> Floats:
-        """From the Bernstein control values of a second-order function to its values at the nodes."""
+        """The matrix from a second-order function's Bernstein control values to its values at the nodes."""
         points = self.quadratic.points
         if self.simplex:
             factors = [np.column_stack([1 - points.sum(axis=1), points])]

@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from fem_fouling.geometry.mesh.data import FLUID, GMSH_OPTIONS, MeshData, from_gmsh
-from fem_fouling.models.conjugate.resolution import Grid
+from fem_fouling.geometry.mesh.data import GMSH_OPTIONS, MeshData, from_gmsh
+from fem_fouling.geometry.mesh.grid import Grid
+from fem_fouling.geometry.pipe import FLUID
 from fem_fouling.toolchain.gmsh_session import gmsh_session
 
 type Pieces = list[tuple[int, int]]  # region, and Gmsh's tag

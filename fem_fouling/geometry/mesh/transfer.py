@@ -18,7 +18,7 @@ class LatticeField:
 
     @classmethod
     def gathered(cls, lattice: Lattice, space: NodalSpace, own: Floats) -> "LatticeField":
-        """From each rank's own unknowns. Collective."""
+        """Gather the field from each rank's own unknowns. Collective."""
         values = np.zeros((len(space.degrees), *(len(axis.nodes) for axis in lattice.axes)))
         values[space.component[: space.owned], *lattice.places[space.node[: space.owned]].T] = own
         return cls(lattice.axes, lattice.comm.allreduce(values))

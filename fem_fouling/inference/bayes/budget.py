@@ -2,19 +2,18 @@
 
 import numpy as np
 
-from fem_fouling.arrays import Booleans
 from fem_fouling.inference.bayes.laplace import Laplace
 from fem_fouling.inference.bayes.sampling import unconstrained_covariance
 
 
-def variance_shares(laplace: Laplace, scope: Booleans | None = None) -> tuple[float, float, dict[str, float]]:
-    """Those of the noise, of what the sensors cannot resolve, and of each block, on these points of the grid.
+def variance_shares(laplace: Laplace) -> tuple[float, float, dict[str, float]]:
+    """Return the shares of the noise, of what the sensors cannot resolve, and of each block.
 
     The block whose exact value would remove most variance is charged with that, then the next, and so on.
     """
     problem, u = laplace.problem, laplace.problem.u
     root = laplace.conditional(laplace.hyperparameters, unconstrained_covariance(laplace)).root
-    design = problem.field.design if scope is None else problem.field.design[scope]
+    design = problem.field.judged
     metric, chain = design.T @ design, problem.coefficients(laplace.mode)[:, None] * problem.rescaling
     chain[:, : problem.z.stop] += problem.chain(laplace.mode)[u]
     shares, unknown = {}, dict(problem.rows)

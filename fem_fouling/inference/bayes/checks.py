@@ -46,7 +46,7 @@ def resolved(laplace: Laplace) -> float:
 
 
 def is_unlikely(chi_square: float, freedom: float) -> bool:
-    """By Wilson and Hilferty: the cube root of a chi-square is nearly normal."""
+    """Test a chi-square by Wilson and Hilferty's rule: its cube root is nearly normal."""
     freedom = max(freedom, 1.0)
     variance = 2 / (9 * freedom)
     return bool(np.cbrt(chi_square / freedom) > 1 - variance + UNLIKELY * variance**0.5)

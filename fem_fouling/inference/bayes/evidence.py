@@ -25,7 +25,7 @@ class _Point:
 
 
 class Evidence:
-    """`misfit` is about x = 0, at a noise factor of one, with the cut unknowns already taken out."""
+    """The marginal likelihood. `misfit` is about x = 0, at a noise factor of one, less the cut unknowns."""
 
     def __init__(self, problem: Problem, misfit: Misfit, count: float) -> None:
         self._problem, self._count, self._square = problem, count, misfit.square
@@ -36,7 +36,7 @@ class Evidence:
         self._centre, self._lowest, self._highest = np.log([median, lowest, highest])
 
     def mode(self, start: Floats) -> Floats:
-        """By Newton's method with the average information for a Hessian, as for variance components.
+        """Find the mode by Newton's method, with the average information for a Hessian.
 
         That takes a third of the evaluations that a general optimiser does.
         """
@@ -57,7 +57,7 @@ class Evidence:
         return np.exp(here.logarithms)
 
     def negative_log(self, hyperparameters: Floats) -> float:
-        """Of the evidence with the hyperparameters integrated out about their mode, to a constant."""
+        """Return −log of the evidence, to a constant, with the hyperparameters integrated out."""
         here = self._at(np.log(hyperparameters))
         return here.value + float(np.linalg.slogdet(self._derivatives(here)[1])[1]) / 2
 

@@ -6,6 +6,7 @@ import numpy as np
 from scipy import linalg
 
 from fem_fouling.arrays import Floats
+from fem_fouling.inference.row_blocks import RowBlocks
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,8 +18,8 @@ class Misfit:
     square: float  # rᵀr
 
     @classmethod
-    def of(cls, jacobian: Floats, residual: Floats) -> "Misfit":
-        return cls(jacobian.T @ jacobian, residual @ jacobian, float(residual @ residual))
+    def of(cls, jacobian: RowBlocks, residual: Floats) -> "Misfit":
+        return cls(jacobian.gram(), residual @ jacobian, float(residual @ residual))
 
     def __call__(self, step: Floats) -> float:
         return float(self.square - step @ (2 * self.descent - self.gram @ step))
@@ -53,7 +54,7 @@ def joint_root(field_covariance: Floats, deviations: Floats) -> Floats:
 
 
 def _upper_factor(symmetric: Floats) -> Floats:
-    """Cholesky's, in place. On a small matrix SciPy's checks would take longer than LAPACK does."""
+    """Factor by Cholesky's method, in place. On a small matrix SciPy's checks would take longer than LAPACK does."""
     factor, failed = linalg.lapack.dpotrf(symmetric.T, overwrite_a=True)
     if failed:
         raise linalg.LinAlgError("a covariance or a precision is not positive definite")

@@ -12,6 +12,7 @@ from fem_fouling.inference.bayes.gaussian import Misfit, joint_root, posterior_r
 from fem_fouling.inference.bayes.likelihood import inlier_probabilities
 from fem_fouling.inference.optimise.bounded import bounded_step
 from fem_fouling.inference.problem import Problem
+from fem_fouling.inference.row_blocks import RowBlocks
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,27 +33,30 @@ class Laplace:
     problem: Problem
     x: Floats
     predicted: Floats
-    jacobian: Floats
+    jacobian: RowBlocks
     hyperparameters: Floats  # in the order of `Problem.hyperpriors`
     inliers: Floats  # the probability that each value is no outlier
 
     @classmethod
     def fitted(
-        cls, problem: Problem, x: Floats, predicted: Floats, jacobian: Floats, start: Floats | None
+        cls, problem: Problem, x: Floats, predicted: Floats, jacobian: RowBlocks, start: Floats | None
     ) -> "Laplace":
-        """With the outliers judged under the reference prior, and the hyperparameters at their mode."""
+        """Judge the outliers under the reference prior, and put the hyperparameters at their mode."""
         start = np.array([each.median for each in problem.hyperpriors]) if start is None else start
         plain = cls(problem, x, predicted, jacobian, start, np.ones(len(predicted)))
         root, centre = plain._reference
-        whitened = plain.weights[:, None] * jacobian
+        whitened = jacobian.scaled(plain.weights)
         residual = plain.residual - whitened @ (centre - x)
         robust = replace(plain, inliers=inlier_probabilities(whitened @ root, residual, problem.readings))
         return replace(robust, hyperparameters=robust.evidence.mode(start))
 
     def with_problem(self, problem: Problem) -> "Laplace":
-        """For one with further blocks of errors, which start at zero."""
+        """Return the posterior of a problem with further blocks of errors, which start at zero."""
         added = problem.error_columns[:, self.problem.error_columns.shape[1] :]
-        x, jacobian = np.append(self.x, np.zeros(added.shape[1])), np.hstack([self.jacobian, added])
+        x, jacobian = (
+            np.append(self.x, np.zeros(added.shape[1])),
+            self.jacobian.beside(RowBlocks.of(added, problem.groups)),
+        )
         return replace(self, problem=problem, x=x, jacobian=jacobian)
 
     @property
@@ -68,12 +72,12 @@ class Laplace:
 
     @cached_property
     def residual(self) -> Floats:
-        """Whitened."""
+        """The values less the prediction, each over its standard deviation."""
         return self.weights * (self.problem.values - self.predicted)
 
     @cached_property
     def misfit(self) -> Misfit:
-        return Misfit.of(self.weights[:, None] * self.jacobian, self.residual)
+        return Misfit.of(self.jacobian.scaled(self.weights), self.residual)
 
     @cached_property
     def evidence(self) -> Evidence:
@@ -138,7 +142,7 @@ class Laplace:
         return float(whitened @ whitened + moved @ (2 * slope + curvature @ moved)), gradient
 
     def squared_length(self, step: Floats) -> float:
-        """In posterior standard deviations."""
+        """Return the squared length of a step, in posterior standard deviations."""
         moved = step[self.problem.cut]
         prior = np.sum((self._whitening @ step) ** 2) + moved @ self._cut_correction[1] @ moved
         return float(step @ self.misfit.gram @ step + prior)

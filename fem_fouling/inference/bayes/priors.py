@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
 
@@ -16,7 +17,7 @@ _NUGGET = 1e-8  # a variance that keeps the smoothest covariance positive defini
 
 @dataclass(frozen=True)
 class Hyperprior:
-    """Log-normal, within bounds."""
+    """A log-normal prior of a hyperparameter, within bounds."""
 
     median: float
     spread: float  # standard deviation of the logarithm
@@ -57,13 +58,15 @@ class Matern:
     positions: Floats  # evenly spaced, with the line from 0 to 1
     around: int = 1
 
+    rounds_corners: ClassVar[bool] = True  # alike everywhere, as a stationary prior does
+
     @property
     def size(self) -> int:
         return len(self.positions) * self.around
 
     @cached_property
     def hyperpriors(self) -> tuple[Hyperprior, ...]:
-        """Judgements, each wide enough for the readings to overrule it."""
+        """The hyperparameters' priors are judgements, each wide enough for the readings to overrule."""
         step = float(self.positions[1] - self.positions[0])
         smoothness = Hyperprior(2.5, 0.7, 0.5, 20.0)
         along = Hyperprior(0.3, 2.0, 1e-3, 20.0), Hyperprior(0.25, 1.2, step, 3.0), smoothness

@@ -23,7 +23,7 @@ class Mode:
 
 @dataclass(frozen=True, eq=False)
 class Samples:
-    """One column for each. The field is not yet clipped to its bounds."""
+    """Draws of x, one in each column. The field is not yet clipped to its bounds."""
 
     x: Floats
     accepted: Booleans  # these sample the posterior, in which the field's sign restricts the cut unknowns
@@ -48,7 +48,7 @@ def unconstrained_covariance(laplace: Laplace) -> Floats:
 
 
 def sample(laplace: Laplace, points: Floats, weights: Floats, modes: tuple[Mode, ...] = ()) -> Samples:
-    """About the mode within the bounds, for a quadrature over the hyperparameters.
+    """Draw about the mode within the bounds, for a quadrature over the hyperparameters.
 
     The draws are seeded, so that the same readings give the same ranges, and come in antithetic pairs.
     """

@@ -10,7 +10,7 @@ from fem_fouling.inference.bayes.gaussian import posterior_root
 from fem_fouling.inference.bayes.laplace import Laplace
 from fem_fouling.inference.problem import Problem
 
-FALSE_ALARMS, POWER = 0.01, 0.95
+FALSE_ALARMS, POWER = 0.01, 0.95  # the shares of clean pipes, and of deposits at the limit, that are found
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +45,7 @@ def scanned(
     strength: Floats,
     gains: Floats | float = np.inf,
 ) -> Scan:
-    """From each filter's output and its response to the shape, both in standard deviations.
+    """Conclude from each filter's output and its response to the shape, both in standard deviations.
 
     `gains` is the most output that a field with a peak of one can give, where that is known.
     """
@@ -60,7 +60,7 @@ def scanned(
 
 
 def _probability(matched: Floats, strength: Floats) -> float:
-    """By the Bayes factor of a half-normal size in u. The first shape has half the prior weight."""
+    """Weigh a half-normal size in u against none, by Bayes's factor. The first shape has half the weight."""
     shrunk = np.clip(matched * strength / np.hypot(1, strength), -30, 30)
     factors = (
         2

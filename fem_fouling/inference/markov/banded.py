@@ -34,7 +34,7 @@ class BandedGaussian:
         return np.asarray(linalg.cho_solve_banded((self.factor, False), right, check_finite=False))
 
     def draws(self, random: np.random.Generator, count: int) -> Floats:
-        """One column for each."""
+        """Draw so many samples, one in each column."""
         normal = random.standard_normal((count, self.factor.shape[1])).T
         return np.asarray(linalg.lapack.dtbtrs(self.factor, normal, overwrite_b=True)[0])
 

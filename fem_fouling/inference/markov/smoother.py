@@ -32,7 +32,7 @@ class MarkovPrior:
 
     @classmethod
     def reference(cls, unseen: Booleans, unit: float) -> Self:
-        """Large and rough. It owes nothing to the readings."""
+        """Return a large and rough prior, which owes nothing to the readings."""
         return cls(np.full(len(unseen) - 2, unit**2), unseen, unit)
 
     @property
@@ -80,7 +80,7 @@ class Smoother:
         return self.response(data) + self.spread.solve(level * self.prior.own_precision)
 
     def learnt(self, data: Floats, level: float, noise_prior: Hyperprior) -> Self:
-        """With the prior's variances and the noise factor that the data support.
+        """Learn the prior's variances and the noise factor from the data.
 
         It descends from the reference prior: from a smooth one, a lone feature would never be found.
         """

@@ -55,7 +55,7 @@ def classic(
 
 
 def _movable(problem: Problem, x: Floats, ascent: Floats) -> Floats:
-    """Without the parts that would move a nuisance parameter, or a coefficient through its bound."""
+    """Drop the parts that would move a nuisance parameter, or a coefficient through its bound."""
     lowest, highest = problem.bounds(x)
     blocked = np.where(ascent > 0, x <= lowest, x >= highest)
     blocked[problem.u.stop :] = True

@@ -29,7 +29,7 @@ from fem_fouling.inference.problem import Forward
 def conjugate_gradients(
     forward: Forward, coarse: Model, iterate: Iterate, most_iterations: int, observe: Observer
 ) -> Outcome:
-    """It restarts, with the hyperparameters judged anew, on convergence or after a nonlinear step."""
+    """Minimise. The method restarts, with new hyperparameters, on convergence or after a nonlinear step."""
     problem, predicted, restart = forward.problem, forward.predict(iterate.x), True
     while True:
         x, jacobian = iterate.x, iterate.jacobian
@@ -71,7 +71,7 @@ def conjugate_gradients(
 
 
 def _step_length(forward: Forward, laplace: Laplace, x: Floats, direction: Floats, descent: Floats) -> float:
-    """To the least objective along the direction, by the sensitivity problem."""
+    """Find the least objective along the direction, by the sensitivity problem."""
     change = laplace.weights * forward.sensitivity(x, direction)
     curvature = change @ change + direction @ (laplace.penalty(x + direction)[1] - laplace.penalty(x)[1])
     return float(direction @ descent / curvature) if curvature > 0 else 1.0

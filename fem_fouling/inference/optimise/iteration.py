@@ -16,7 +16,7 @@ from fem_fouling.inference.problem import Forward, Problem
 CONVERGED = "a further step would change nothing"
 STALLED = "the fit stalled"
 OUT_OF_ITERATIONS = "inversion.max_iterations was reached"
-_HALVINGS = 8
+_HALVINGS = 8  # of a step, after which it is under 1 % of itself
 _DAMPING = 0.2  # of the residual: about what a Gauss-Newton step from a first guess leaves of it
 _LINEAR = 0.1  # J is kept while it predicts a step's effect to this share, so that each step gains a digit
 _TOLERANCE = 0.1  # of the objective: a step of a third of a posterior standard deviation
@@ -81,7 +81,7 @@ def tolerance(problem: Problem, final: bool, misfit: float) -> float:
 
 
 def linearised(problem: Problem, iterate: Iterate, predicted: Floats, jacobian: Floats) -> Laplace:
-    """At the iterate, from the model's J.
+    """Return the posterior linearised at the iterate, from the model's J.
 
     Far from the mode the linearisation errs by more than the noise, and a step that fitted that error could
     leave the mode's basin. So until the last mesh, a share of the residual counts as noise. That damps the
@@ -104,14 +104,14 @@ def linearised(problem: Problem, iterate: Iterate, predicted: Floats, jacobian: 
 
 
 def concluded(laplace: Laplace, iterate: Iterate, predicted: Floats, step: Floats) -> Outcome:
-    """With the last, short step taken on the linearised model."""
+    """End the search, with the last, short step taken on the linearised model."""
     x = laplace.problem.within_bounds(iterate.x + step)
     last = replace(iterate, x=x, hyperparameters=laplace.hyperparameters)
     return Outcome(last, predicted + laplace.jacobian @ (x - iterate.x), laplace, True, CONVERGED)
 
 
 def stalled(laplace: Laplace, iterate: Iterate, predicted: Floats, step: Floats) -> Outcome:
-    """It counts as converged if the step that is left lies within the posterior's typical spread."""
+    """End a stalled search. It has converged if the step left is within the posterior's typical spread."""
     near = laplace.squared_length(step) < np.sqrt(2 * laplace.problem.size)
     return Outcome(iterate, predicted, laplace, near, STALLED)
 

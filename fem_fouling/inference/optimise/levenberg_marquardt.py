@@ -59,6 +59,6 @@ def levenberg_marquardt(residuals: Function, start: Floats, bounds: Floats, most
 
 
 def jacobian(function: Function, point: Floats, value: Floats, step: float = _STEP) -> Floats:
-    """By forward differences from the function's value at the point: a column for each unknown."""
+    """Take forward differences from the function's value at the point: a column for each unknown."""
     columns = [(function(point + shift) - value) / step for shift in step * np.eye(len(point))]
     return np.reshape(columns, (len(point), len(value))).T

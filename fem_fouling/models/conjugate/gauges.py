@@ -5,10 +5,10 @@ from scipy import sparse
 
 from fem_fouling.arrays import Floats
 from fem_fouling.case.pipe.inputs import PipeCase
-from fem_fouling.geometry.mesh.data import FLUID, WALL
 from fem_fouling.geometry.mesh.domain import Domain
-from fem_fouling.geometry.mesh.motion import Layering, shares
+from fem_fouling.geometry.mesh.motion import shares
 from fem_fouling.geometry.mesh.probes import locate
+from fem_fouling.geometry.pipe import DEPOSIT, FLUID, Layering, PipeShape
 from fem_fouling.readings.sensors import Sensors
 
 _ON_FACE = 1e-6  # of the radius
@@ -28,9 +28,8 @@ class Thermometers:
         self._stationary = self._radius < pipe.inner_radius * (1 - _ON_FACE)
         if case.inversion.unknown == "insulation":
             self._stationary |= sensors.radii > pipe.outer_radius * (1 + _ON_FACE)
-        solids = [pipe.inner_radius, pipe.outer_radius, outermost][: len(domain.radii) - 2]
-        self._reference = np.interp(self._radius, solids, domain.radii[2:])
-        self._attached = self._probe(~self._stationary, least_region=WALL)[0]
+        self._reference = np.interp(self._radius, PipeShape.of(case).outer_radii, domain.radii[DEPOSIT:])
+        self._attached = self._probe(~self._stationary, least_region=DEPOSIT + 1)[0]
         self.matrix = self._attached
         self._slopes = sparse.csr_array(self.matrix.shape)
         self._stretch = np.zeros(len(sensors))
@@ -74,7 +73,7 @@ class Thermometers:
 
 
 def pressure_taps(domain: Domain, length: float) -> Floats:
-    """Weights that give the mean pressure over the bore at z = 0, less that at z = length."""
+    """Return weights that give the mean pressure over the bore at z = 0, less that at z = length."""
     points, weights = np.polynomial.legendre.leggauss(12)
     around = 1 if domain.dimension == 2 else 12
     z, radius, theta = (

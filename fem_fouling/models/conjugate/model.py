@@ -1,4 +1,4 @@
-"""The finite-element pipe, as the commands and the optimisers see it."""
+"""The steady conjugate pipe, as the driver and the optimisers see it."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -11,13 +11,11 @@ import numpy as np
 
 from fem_fouling.arrays import Floats
 from fem_fouling.case.pipe.profile import Profile
-from fem_fouling.case.pipe.uncertain import varied
 from fem_fouling.geometry.mesh.transfer import LatticeField
-from fem_fouling.models.balance import Balance
 from fem_fouling.models.conjugate import fields
 from fem_fouling.models.conjugate.direct import DirectProblem, State
 from fem_fouling.models.conjugate.sensitivity import Sensitivity
-from fem_fouling.models.setup import Setup
+from fem_fouling.models.setup import Balance, Setup
 
 _IMPOSED = 1e-8  # tolerance of simulated readings, so that no digit that is written depends on the start
 _DEAR_STEP = 1e-4  # tolerance of an iterative step, which is taken, and leaves a thirtieth of itself
@@ -35,38 +33,35 @@ class PipeModel:
         partitioner: Callable[..., Any] | None = None,
     ) -> None:
         """`exact` solves to rounding, as a Taylor test needs; otherwise, to far below any noise."""
-        self._setup = setup
+        self._setup, self._direct = setup, DirectProblem(setup, MPI.COMM_WORLD, partitioner)
         self._tolerance, self._adjoint_tolerance = (1e-12, 1e-12) if exact else (1e-5, 1e-3)
         self._sensitivity_tolerance = 1e-12
-        if setup.iterative and not exact:
+        if self._direct.iterative and not exact:
             self._tolerance, self._sensitivity_tolerance = _DEAR_STEP, _STEP_LENGTH
-        self._direct = direct = DirectProblem(setup, MPI.COMM_WORLD, partitioner)
-        self._design = direct.sites.map(lambda site: setup.spline.design(*site))
-        self._sensitivity = Sensitivity(setup, direct, self._design) if derivatives else None
+        self._sensitivity = Sensitivity(self._direct) if derivatives else None
         self._outputs = slice(None if setup.reads_pressure_drop else -1)
         self._solved: Floats | None = None
         self._linearised = False
         self._balance: Balance | None = None
         self._state: State
-        spaces = [direct.domain.scalars, *([direct.domain.flow] if setup.regime.solves_flow else [])]
-        self.unknowns: int = direct.domain.comm.allreduce(sum(space.owned for space in spaces))
+        self.unknowns, self.ranks = self._direct.unknowns, self._direct.domain.comm.size
 
     def predict(self, parameters: Floats) -> Floats:
         """The outputs for these parameters. Repeating the last parameters costs no solve."""
         if self._solved is None or not np.array_equal(parameters, self._solved):
-            self._solve(self._state_at(parameters), self._tolerance)
+            self._solve(self._direct.state_at(parameters), self._tolerance)
             self._solved = parameters.copy()
         return self._read()
 
     def impose(self, profile: Profile) -> Floats:
         """The outputs for a tabulated thickness, with the inputs as stated."""
-        state = self._direct.state(self._setup.case, self._direct.sites.map(lambda site: profile.at(*site)))
-        self._solve(state, self._tolerance if self._setup.iterative else min(self._tolerance, _IMPOSED))
+        state = self._direct.state_under(profile)
+        self._solve(state, self._tolerance if self._direct.iterative else min(self._tolerance, _IMPOSED))
         return self._read()
 
     def jacobian(self, parameters: Floats, exact: bool = False) -> Floats:
         """J, the outputs' derivatives by the parameters. Unless `exact`, it may come from older factors."""
-        if self._setup.iterative:  # a solve for each column: the commands take J from a smaller mesh
+        if self._direct.iterative:  # a solve for each column: the commands take J from a smaller mesh
             return np.column_stack([self.sensitivity(parameters, unit) for unit in np.eye(len(parameters))])
         return self._linearise(parameters).matrix(exact)[self._outputs]
 
@@ -80,7 +75,7 @@ class PipeModel:
         return self._linearise(parameters).adjoint(weights, self._adjoint_tolerance)
 
     def solution(self) -> list[LatticeField]:
-        """That of the last solve, on a standard mesh."""
+        """Return the solution of the last solve, on a standard mesh."""
         return self._direct.solution()
 
     def start_from(self, solution: list[LatticeField]) -> None:
@@ -91,23 +86,23 @@ class PipeModel:
     def separates(self, parameters: Floats) -> bool:
         """Whether the flow past this deposit has an eddy, by a rough solve."""
         self._solved = None
-        return self._direct.separates(self._state_at(parameters))
+        return self._direct.separates(self._direct.state_at(parameters))
 
     def least_speed_ratio(self) -> float:
         """The least axial speed of the last flow over that of the developed flow: below zero in an eddy."""
-        return self._direct.least_speed_ratio()
+        return self._direct.steady_flow.least_speed_ratio() if self._direct.steady_flow else 1.0
 
     def used_continuation(self) -> bool:
         """Whether Newton's method alone has failed on the flow, in any solve so far."""
         return bool(self._direct.steady_flow and self._direct.steady_flow.used_continuation)
 
     def krylov_iterations(self) -> int:
-        """In all solves so far."""
+        """Count the Krylov iterations of all solves so far."""
         return sum(block.krylov.iterations for block in self._direct.system.blocks if block.krylov)
 
     def balance(self) -> Balance:
         """The balances of energy, pressure and entropy of the last solve."""
-        self._balance = self._balance or self._balanced()
+        self._balance = self._balance or fields.balance(self._direct, self._state)
         return self._balance
 
     def padding(self) -> float:
@@ -131,36 +126,6 @@ class PipeModel:
         if self._sensitivity:
             self._sensitivity.close()
         self._direct.close()
-
-    def _balanced(self) -> Balance:
-        direct, state = self._direct, self._state
-        fluid, integrals = state.case.fluid, direct.heat.integrals()
-        outlet = fluid.inlet_temperature + (integrals.outflow + integrals.run_on_loss) / (
-            fluid.mass_flow * fluid.heat_capacity
-        )
-        stress = fluid.viscosity * state.given.speed**2
-        # By the balance of mechanical energy, the total pressure lost is the viscous dissipation.
-        power, friction = stress * integrals.dissipation, stress * integrals.friction_entropy
-        if not direct.flow.equation:
-            power = direct.bore.friction_drop(state.case, state.area) * fluid.mass_flow / fluid.density
-            friction = power / (outlet + integrals.loss / (2 * fluid.mass_flow * fluid.heat_capacity))
-        missing = integrals.whole_loss + integrals.outflow - direct.heat.inlet_conduction()
-        return Balance(
-            pressure_drop=direct.pressure_drop(state),
-            pumping_power=power,
-            heat_loss=integrals.loss,
-            outlet_temperature=outlet,
-            imbalance=abs(missing) / max(abs(integrals.whole_loss), 1e-6),
-            fluid_entropy=integrals.fluid_entropy,
-            friction_entropy=friction,
-            deposit_entropy=integrals.deposit_entropy,
-        )
-
-    def _state_at(self, parameters: Floats) -> State:
-        setup = self._setup
-        coefficients, inputs = parameters[: setup.spline.size], parameters[setup.spline.size :]
-        thickness = self._design.map(lambda design: design @ coefficients)
-        return self._direct.state(varied(setup.case, setup.inputs, inputs), thickness)
 
     def _solve(self, state: State, tolerance: float) -> None:
         self._solved, self._linearised, self._balance = None, False, None

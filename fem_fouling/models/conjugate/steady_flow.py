@@ -1,9 +1,7 @@
 """Finding the steady flow: where Newton's method starts, and the continuation that follows its failure."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager, suppress
-from functools import partial
-from typing import Any
 
 import numpy as np
 
@@ -11,7 +9,6 @@ from fem_fouling.arrays import Floats
 from fem_fouling.errors import NoSteadyFlowError, SolveError
 from fem_fouling.models.conjugate.solvers.block import Block
 from fem_fouling.models.conjugate.solvers.continuation import Budget, continue_to_one
-from fem_fouling.models.conjugate.terms.coefficients import Coefficients
 from fem_fouling.models.conjugate.terms.flow import NavierStokesFlow
 
 _FLOW_ALONE = Budget(60, 600)
@@ -22,16 +19,21 @@ _ROUGH = 1e-3  # tolerance of a first guess
 class SteadyFlow:
     """Solves the block that holds the flow: the flow alone, or the flow and the heat. Collective."""
 
-    def __init__(self, flow: NavierStokesFlow, block: Block, constants: Any, options: str) -> None:
-        self._flow, self._block, self._constants, self._options = flow, block, constants, options
+    def __init__(self, flow: NavierStokesFlow, block: Block, options: str) -> None:
+        self._flow, self._block, self._options = flow, block, options
         self._others = [equation for equation in block.equations if equation is not flow.equation]
         self._budget = _WITH_HEAT[flow.equation.domain.dimension] if self._others else _FLOW_ALONE
         self.used_continuation = False  # in any solve so far
         self._developed = np.zeros(0)
         self.offset: Floats | None = None  # from the developed flow, at which the next solve starts
 
-    def solve(self, narrowing: Floats, slope: Floats, tolerance: float) -> None:
-        """Start from the last solution, or else from the developed flow. See `DevelopedFlow.following`."""
+    def solve(
+        self, narrowing: Floats, slope: Floats, tolerance: float, scale: Callable[[float], None]
+    ) -> None:
+        """Start from the last solution, or else from the developed flow. See `DevelopedFlow.following`.
+
+        `scale` sets a share of inertia, buoyancy and the viscosity's response to heat, for continuation.
+        """
         block = self._block
         self._developed = self._flow.developed(narrowing, slope)
         base = np.concatenate([self._developed, *(0 * equation.values for equation in self._others)])
@@ -40,7 +42,7 @@ class SteadyFlow:
             block.solve(tolerance, most_factorisations=self._budget.one_solve)
         except SolveError:
             self.used_continuation = True
-            self._continue(self._first_guess(base), tolerance)
+            self._continue(self._first_guess(base), tolerance, scale)
         self.offset = block.values - base
 
     @contextmanager
@@ -68,9 +70,7 @@ class SteadyFlow:
                 heat.solve(_ROUGH)
         return self._block.values
 
-    def _continue(self, start: Floats, tolerance: float) -> None:
-        """Raise inertia, buoyancy and the viscosity's response to heat together, from a small share."""
-        scale = partial(self._scale, Coefficients(*self._constants.value.copy()))
+    def _continue(self, start: Floats, tolerance: float, scale: Callable[[float], None]) -> None:
         reached = continue_to_one(self._block, start, scale, tolerance, self._budget)
         if reached < 1:
             forces = "the inertia and the buoyancy" if self._others else "the flow rate"
@@ -79,8 +79,3 @@ class SteadyFlow:
                 f"no steady laminar flow was found past this deposit above {int(100 * reached)} % of "
                 f'{forces}. It may be unsteady: try model.flow = "developed", or {last}'
             )
-
-    def _scale(self, given: Coefficients[float], share: float) -> None:
-        self._constants.value = given._replace(
-            viscous_length=given.viscous_length / share, viscosity_exponent=share
-        )

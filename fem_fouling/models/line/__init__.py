@@ -1,1 +1,1 @@
-"""A long turbulent line: a wall between two films, in one dimension. It needs no DOLFINx."""
+"""The 1-D line, for long lines and `identify`, and the closed form of its entropy. It needs no DOLFINx."""

@@ -14,10 +14,10 @@ from dataclasses import dataclass
 from math import exp, expm1, isinf, log1p, pi
 
 from fem_fouling.case.pipe.inputs import PipeCase
-from fem_fouling.models.line.layers import open_radius, resistance_to, reynolds_number
-from fem_fouling.models.line.surface import convection_coefficient, radiation_coefficient
-from fem_fouling.physics.friction import LAMINAR_LIMIT, darcy_factor
+from fem_fouling.models.series import open_radius, outer_coefficient, resistance_to
+from fem_fouling.physics.friction import LAMINAR_LIMIT, darcy_factor, reynolds_number
 from fem_fouling.physics.inner_film import laminar_nusselt
+from fem_fouling.physics.surfaces.base import Place
 
 
 class BelowAbsoluteZero(ValueError):
@@ -71,13 +71,15 @@ def balance(case: PipeCase) -> Balance:
     if outside.temperature <= 1:
         raise BelowAbsoluteZero
 
+    if outside.film_coefficient is not None and not outside.emissivity:
+        return _balance(case, outside.film_coefficient)
+
     def with_film_at(surface: float) -> Balance:
-        convection = convection_coefficient(outside, 2 * case.outermost_radius, surface)
-        return _balance(case, convection + radiation_coefficient(outside, surface))
+        film = outer_coefficient(case, surface)
+        around = outside.temperature + case.surface.gain(Place(case.outermost_radius)) / film
+        return _balance(case.with_values({"outside.temperature": float(around)}), film)
 
     ends = outside.temperature, case.fluid.inlet_temperature
-    if outside.film_coefficient is not None and not outside.emissivity:
-        return with_film_at(outside.temperature)
     return with_film_at(brentq(lambda at: with_film_at(at).outermost - at, min(ends) - 1, max(ends) + 1))
 
 
@@ -87,7 +89,7 @@ def _balance(case: PipeCase, outer_film: float) -> Balance:
     fluid, length, diameter = case.fluid, case.pipe.length, 2 * open_radius(case)
     deposit, solids = (float(resistance_to(case, r)) for r in (case.pipe.inner_radius, case.outermost_radius))
     beyond = solids + 1 / (2 * pi * case.outermost_radius * outer_film) if outer_film else float("inf")
-    reynolds = reynolds_number(case, fluid.viscosity)
+    reynolds = reynolds_number(fluid.mass_flow, diameter, fluid.viscosity)
     if reynolds < LAMINAR_LIMIT:
         biot = 1 / (pi * fluid.conductivity * beyond) if beyond else float("inf")
         nusselt, darcy = float(laminar_nusselt(0.0, biot)), float(darcy_factor(reynolds))
@@ -138,5 +140,5 @@ def _heating(case: PipeCase, resistance: float) -> tuple[float, float, tuple[flo
 
 
 def _log_mean(first: float, second: float) -> float:
-    """To full precision for nearly equal ends, as the small differences of these means need."""
+    """Return the logarithmic mean, to full precision for nearly equal ends."""
     return (second - first) / log1p((second - first) / first) if first != second else first

@@ -8,7 +8,7 @@ import numpy as np
 from fem_fouling.arrays import Floats
 from fem_fouling.case.pipe.inputs import PipeCase
 from fem_fouling.models.line.entropy import BelowAbsoluteZero, clean_and_fouled, per_heat, relative_increase
-from fem_fouling.models.line.layers import open_radius
+from fem_fouling.models.series import open_radius
 from fem_fouling.physics.friction import LAMINAR_LIMIT
 
 TURBULENT_RANGE = (1e4, 1e6)  # of the Reynolds number, in which both of the source's correlations hold
@@ -19,7 +19,7 @@ _POINTS = 81
 
 @dataclass(frozen=True, eq=False)
 class Sweep:
-    """Against the clean bore's Reynolds number, at one load. NaN where no such state can exist."""
+    """The cost against the clean bore's Reynolds number, at one load; NaN where no such state can exist."""
 
     load: float  # the heat flux or, without one, the outside temperature less the inlet's
     is_own: bool  # the load is the case's
@@ -43,7 +43,7 @@ class Sweep:
 
 
 def sweeps(case: PipeCase) -> tuple[Sweep, ...]:
-    """Over the regime that the case is in, at its own load and at some others."""
+    """Sweep the regime that the case is in, at its own load and at some others."""
     own = load_of(case)
     if case.reynolds < LAMINAR_LIMIT:
         last = 0.999 * LAMINAR_LIMIT * open_radius(case) / case.pipe.inner_radius  # laminar when fouled too

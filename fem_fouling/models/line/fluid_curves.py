@@ -10,14 +10,14 @@ import numpy as np
 from fem_fouling.arrays import Floats
 from fem_fouling.case.fluids.properties import NamedFluid
 from fem_fouling.case.pipe.inputs import Fluid
+from fem_fouling.physics.inner_film import Stream
 from fem_fouling.units.convert import ATMOSPHERE
 
 type Property = Literal["density", "viscosity", "conductivity", "heat_capacity"]
 
 _PROPERTIES: tuple[Property, ...] = ("density", "viscosity", "conductivity", "heat_capacity")
 _ANY_TEMPERATURE = (20.0, 3000.0)  # K, for a fluid with no name
-_DENSEST_GAS = 100.0  # kg/m³, likewise
-_POINTS = 600
+_POINTS = 600  # with which a straight line between two of them errs by under 1e-5
 _MARGIN = 0.01  # K, kept from a change of phase
 
 
@@ -34,9 +34,13 @@ class FluidCurves:
 
     @classmethod
     def of(cls, fluid: Fluid) -> Self:
-        if fluid.name is None:
+        if fluid.name is None or fluid.condensing_film_coefficient:
             temperature = np.geomspace(*_ANY_TEMPERATURE, 8 * _POINTS if fluid.viscosity_curve else 2)
-            return cls(fluid.density < _DENSEST_GAS, temperature, _tabulated(fluid, temperature))
+            return cls(
+                fluid.is_gas and not fluid.condensing_film_coefficient,
+                temperature,
+                _tabulated(fluid, temperature),
+            )
         named = NamedFluid(fluid.name, fluid.pressure or ATMOSPHERE)
         low, high = fluid.liquid_range or (named.liquid_range[1], named.temperature_range[1])
         temperature = np.geomspace(low + _MARGIN, high - _MARGIN, _POINTS)
@@ -56,12 +60,12 @@ class FluidCurves:
         return float(self.temperature[0]), float(self.temperature[-1])
 
     def at(self, fluid: Fluid, name: Property, temperature: Floats) -> Floats:
-        ratio = self.ratios.get(name, np.ones_like(self.temperature))
-        return np.asarray(getattr(fluid, name) * np.interp(temperature, self.temperature, ratio))
+        if name not in self.ratios:
+            return np.full(np.shape(temperature), getattr(fluid, name))
+        return np.asarray(getattr(fluid, name) * np.interp(temperature, self.temperature, self.ratios[name]))
 
-    def prandtl(self, fluid: Fluid, temperature: Floats) -> Floats:
-        viscosity, conductivity, capacity = (self.at(fluid, name, temperature) for name in _PROPERTIES[1:])
-        return viscosity * capacity / conductivity
+    def stream(self, fluid: Fluid, temperature: Floats) -> Stream:
+        return Stream(fluid.mass_flow, *(self.at(fluid, name, temperature) for name in _PROPERTIES[1:]))
 
 
 def _tabulated(fluid: Fluid, temperature: Floats) -> dict[Property, Floats]:

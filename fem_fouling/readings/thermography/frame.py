@@ -8,6 +8,7 @@ import numpy as np
 from fem_fouling.arrays import Booleans, Floats
 from fem_fouling.case.pipe.inputs import PipeCase
 from fem_fouling.case.survey.image_table import ImageTable
+from fem_fouling.caution import Caution
 from fem_fouling.errors import InputError
 from fem_fouling.readings.plausible import overruled_unit
 from fem_fouling.readings.thermography.image import Image
@@ -28,11 +29,11 @@ class Frame:
     uncalibrated: Booleans  # beyond the range for which the camera's accuracy is stated
     stored: Settings
     replaced: Settings
-    warnings: tuple[str, ...]
+    warnings: tuple[Caution, ...]
 
 
 def read_frame(image: Image, view: ImageTable, key: str, case: PipeCase, unit: str | None) -> Frame:
-    """`unit` serves if the file names none."""
+    """Give an image the case's settings. `unit` serves if the file names none."""
     if view.count_step and image.counts is not None:
         values = (view.count_zero or 0.0) + view.count_step * image.counts
         image, unit = replace(image, values=values, unit="K", content=None, warnings=()), None
@@ -41,8 +42,11 @@ def read_frame(image: Image, view: ImageTable, key: str, case: PipeCase, unit: s
     replaced = Settings(**{field.name: getattr(view, field.name) for field in fields(Settings)})
     warnings = [*image.warnings, *overruled_unit(used_unit, unit, image.path)]
     warnings += [
-        f"{image.path.name}: {fault} If that is wrong, so is every temperature: give the true value as "
-        f"{key}.{name}."
+        Caution(
+            "camera_settings",
+            f"{image.path.name}: {fault} If that is wrong, so is every temperature: give the true value as "
+            f"{key}.{name}.",
+        )
         for name, fault in implausible_settings(image.settings, case).items()
         if name not in replaced.known
     ]
@@ -86,7 +90,7 @@ def _in_kelvin(image: Image, given: str | None) -> tuple[Floats, str]:
     raise InputError(f'{image.path}: {cause}. Set readings.unit = "degC", "degF" or "K".')
 
 
-def _assumed(image: Image, view: ImageTable, key: str, case: PipeCase, warnings: list[str]) -> Settings:
+def _assumed(image: Image, view: ImageTable, key: str, case: PipeCase, warnings: list[Caution]) -> Settings:
     """What the camera assumed for a file of temperatures. Where nothing says, it allowed for nothing."""
     known = Settings(view.camera_emissivity, view.camera_reflected_temperature).over(image.settings)
     if view.emissivity or view.reflected_temperature:
@@ -97,12 +101,18 @@ def _assumed(image: Image, view: ImageTable, key: str, case: PipeCase, warnings:
             )
         if known.reflected_temperature is None and known.emissivity < 1:
             warnings.append(
-                f"{image.path.name} does not say which reflected temperature the camera assumed, so "
-                f"outside.temperature was taken. Set {key}.camera_reflected_temperature."
+                Caution(
+                    "camera_settings",
+                    f"{image.path.name} does not say which reflected temperature the camera assumed, so "
+                    f"outside.temperature was taken. Set {key}.camera_reflected_temperature.",
+                )
             )
     if view.air_path and known.air_path is None:
         warnings.append(
-            f"{image.path.name} does not say which distance the camera assumed, so it was taken to have "
-            f"allowed for none of the {format_quantity(view.air_path, 'length')} of air."
+            Caution(
+                "camera_settings",
+                f"{image.path.name} does not say which distance the camera assumed, so it was taken to have "
+                f"allowed for none of the {format_quantity(view.air_path, 'length')} of air.",
+            )
         )
     return known.over(uncorrected(case.outside.temperature))

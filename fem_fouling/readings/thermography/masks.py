@@ -1,5 +1,6 @@
 """Which pixels on the pipe say nothing of its wall, and why."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -9,6 +10,7 @@ from fem_fouling.arrays import Booleans, Floats, Integers
 from fem_fouling.case.pipe.inputs import PipeCase
 from fem_fouling.case.survey.fittings import Fitting, FittingKind
 from fem_fouling.case.survey.image_table import ImageTable
+from fem_fouling.physics.surfaces.base import Place
 from fem_fouling.readings.thermography.frame import Frame
 from fem_fouling.readings.thermography.placement import Placement
 from fem_fouling.readings.thermography.projection import Projection, usable_half_width
@@ -19,8 +21,9 @@ from fem_fouling.readings.thermography.view import Mask
 _SATURATED_MARGIN = (
     2  # pixels; among saturated pixels, the others are those that noise pulled inside the range
 )
-_GENEROUS_FILM = 25.0  # W/(m² K) in still air, radiation included; see `_greatest_film`
-_WIND_FILM = 12.0  # more for each √(m/s), at the front of a 4-inch pipe
+# The greatest local loss over the mean one. A film's front has up to 1.65 times its mean, and the rest allows
+# for draughts that the case does not state. It only sets how sharp a deposit's edge could be.
+_GREATEST_LOSS = 2.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -132,19 +135,13 @@ def _nearest_used(strip: Floats, row: Floats, column: Floats) -> tuple[Integers,
 
 
 def _wall(case: PipeCase, contrast: float, size: float) -> tuple[Wall, float]:
-    """In pixels of this size: the wall, and a typical reach of a fitting along it."""
+    """Return the wall, and a typical reach of a fitting along it, in pixels of this size."""
     thickness = case.pipe.outer_radius - case.pipe.inner_radius
     conductance = case.pipe.conductivity * thickness
-    flux = abs(case.outside.heat_flux or _greatest_film(case) * contrast)
+    excess = math.copysign(contrast, case.fluid.inlet_temperature - case.outside.temperature)
+    surface = replace(case.surface, factor=_GREATEST_LOSS if case.surface.uncertainty else 1.0)
+    flux = abs(surface.flux(max(case.outside.temperature + excess, 1.0), Place(case.outermost_radius)))
     if case.insulation:  # it smooths all that lies under it, and its own defects are what may be looked for
         curvature = np.inf if case.inversion.unknown == "insulation" else 0.0
         return Wall(0.0, curvature), thickness / size
     return Wall(thickness / size, flux / conductance * size**2), 3 * thickness / size
-
-
-def _greatest_film(case: PipeCase) -> float:
-    """A rough upper bound on the outer film, which only sets how sharp a deposit's edge could be."""
-    outside = case.outside
-    if outside.film_coefficient is not None:
-        return outside.film_coefficient + _GENEROUS_FILM * outside.emissivity / 2
-    return _GENEROUS_FILM + _WIND_FILM * float(np.sqrt(outside.wind_speed or 0.0))

@@ -35,15 +35,15 @@ class Patches:
     """The groups of pixels that make one view's readings, in the order of those."""
 
     column: Floats
-    """Of each patch's centre."""
+    """The column of each patch's centre."""
     row: Floats
-    """Of each patch's centre."""
+    """The row of each patch's centre."""
     incidence: Floats
     """The angle from the line of sight [rad], signed as theta."""
     falloff: Floats
     """What was added to the reading for the lower emissivity at that angle [K]."""
     length: float = 0.0
-    """Of one patch, along the pipe [m]."""
+    """The length of one patch along the pipe [m]."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,27 +51,27 @@ class ImageView:
     """A thermogram and where the pipe was taken to lie in it."""
 
     name: str
-    """The file's."""
+    """The name of the file."""
     temperature: Floats
-    """Rows by columns [K]."""
+    """The temperature of each pixel, by row and column [K]."""
     outline: Floats
     """(column, row) of the pipe's four corners, the two at its start first and last."""
     used: Floats
-    """The same for the strip that was kept."""
+    """The corners of the strip that was kept, in the same order."""
     mask: Integers
     """A `Mask` for each pixel."""
     z: Floats
     """The place along the pipe that each pixel of the strip sees [m]; NaN elsewhere."""
     theta: Floats
-    """Likewise, around the pipe [rad]."""
+    """The angle around the pipe that each pixel of the strip sees [rad]; NaN elsewhere."""
     patches: Patches
-    """One for each reading of this view."""
+    """The patch of each reading of this view."""
     non_uniformity: float | None = None
     """One standard deviation of the camera's error across the frame [K], if the case gives it."""
     stored: Settings = field(default_factory=Settings)
     """The settings that the file holds."""
     replaced: Settings = field(default_factory=Settings)
-    """Those that the case puts in their place."""
+    """Camera settings from the case, which replace the stored ones."""
 
     @property
     def masked(self) -> dict[str, float]:

@@ -55,10 +55,12 @@ class Section:
 class PipeResult(Result):
     """What every result of the finite-element pipe says about its model."""
 
+    model: str = "dolfinx"
+    """"dolfinx" for the conjugate model on Gmsh's mesh, or "line" for the 1-D line."""
     geometry: str
     """"axisymmetric" or "3d"."""
     flow: str
-    """The model of the flow, such as "navier-stokes", "developed turbulent" or "mixed convection"."""
+    """The model of the flow, such as "navier-stokes", "developed turbulent" or "film"."""
     buoyant: bool = False
     """Whether buoyancy was solved for."""
     variable_viscosity: bool = False
@@ -68,9 +70,9 @@ class PipeResult(Result):
     unknowns: int
     """The size of the finite-element problem."""
     ranks: int
-    """The number of MPI ranks that solved it."""
+    """The number of MPI ranks that shared the solve."""
     solve_seconds: float
-    """From the finished mesh and compiled forms to the finished answer [s]."""
+    """The time from the finished mesh and compiled forms to the finished answer [s]."""
     case: PipeCase = detail()
     """The validated case, for the report."""
 
@@ -80,9 +82,9 @@ class SolvedPipe(PipeResult):
     """A pipe whose flow and temperatures were solved for one profile."""
 
     pressure_drop_Pa: float
-    """Over 0..length [Pa]."""
+    """The pressure drop over 0..length [Pa]."""
     heat_loss_W: float
-    """Over 0..length; negative when the pipe gains heat [W]."""
+    """The heat lost over 0..length; negative when the pipe gains heat [W]."""
     outlet_temperature_K: float
     """The fluid's mixed temperature at z = length [K]."""
     energy_imbalance: float

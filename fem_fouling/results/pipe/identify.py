@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from fem_fouling.arrays import Floats
 from fem_fouling.case.pipe.inputs import PipeCase
 from fem_fouling.interval import Interval
-from fem_fouling.models.line.march import March
+from fem_fouling.models.line.equations import LineState
 from fem_fouling.readings.sensors import Readings
 from fem_fouling.results.base import Result, detail
 from fem_fouling.units.words import counted, degrees_apart, quantity, quantity_range
@@ -64,7 +64,7 @@ class IdentifyResult(Result):
     """The measured temperatures."""
     predicted: Floats = detail()
     """The model's temperature at each sensor [K]."""
-    march: March = detail()
+    march: LineState = detail()
     """The model's solution along the pipe, for the report."""
 
     @property

@@ -5,13 +5,13 @@ import json
 import meshio
 import numpy as np
 import pytest
+from fem_fouling.driver.line import setup as line_setup
+from fem_fouling.driver.pipe import spans
 from lines.simulated import AIR, INLET, noisy, patches, readings, write_case
 from support import REFERENCE, run_cli
 
 import fem_fouling
 from fem_fouling import InputError
-from fem_fouling.driver.line import setup as line_setup
-from fem_fouling.driver.pipe import spans
 from fem_fouling.models.conjugate.resolution import MOST_SPANS
 
 GAUGED = {

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
+from fem_fouling.driver.pipe.hierarchy import pipe_model
 from pipes import LAGGING, SCALE, TWIN, WAX, setup_of
 from support import REFERENCE
 
-from fem_fouling.driver.pipe.hierarchy import pipe_model
 from fem_fouling.inference.taylor import derivative_test
 
 SOLID = {"model.geometry": "3d", "model.refinement": 0.5}

@@ -4,12 +4,12 @@ import json
 
 import numpy as np
 import pytest
+from fem_fouling.driver.pipe.hierarchy import pipe_model
+from fem_fouling.driver.pipe.large import LargeHierarchy
 from pipes import SCALE, W3D, WAX, error, setup_of, write_table
 from support import REFERENCE, ROOT, run_python
 
 import fem_fouling
-from fem_fouling.driver.pipe.hierarchy import pipe_model
-from fem_fouling.driver.pipe.large import LargeHierarchy
 from fem_fouling.errors import InputError, SolveError
 from fem_fouling.readings.profile_file import load_profile
 

@@ -3,10 +3,10 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from fem_fouling.driver.pipe.hierarchy import pipe_model
 from pipes import SCALE, TWIN, WAX, setup_of, truth_of
 
 from fem_fouling.case.pipe.profile import Profile
-from fem_fouling.driver.pipe.hierarchy import pipe_model
 from fem_fouling.errors import InputError, SolveError
 from fem_fouling.units.conventions import current_remarks, shown_in
 
@@ -39,9 +39,9 @@ def test_sensors_in_the_solids_read_the_logarithmic_profile():
 def test_an_axisymmetric_deposit_gives_the_same_temperatures_in_3d(tmp_path):
     from dataclasses import replace
 
+    from fem_fouling.driver.pipe.setup import set_up
     from pipes import W3D, table
 
-    from fem_fouling.driver.pipe.setup import set_up
     from fem_fouling.readings.sensors import Sensors
 
     z, degrees, _ = table(W3D).T

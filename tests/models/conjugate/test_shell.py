@@ -4,14 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from fem_fouling.models.shell.model import ShellModel
 from surveys import line as volumes
 
 from fem_fouling.case.pipe.inputs import Fluid, Fouling, Outside, Pipe, PipeCase
 from fem_fouling.case.pipe.uncertain import UncertainInput
 from fem_fouling.geometry.spline import Spline
-from fem_fouling.models.regime import Regime
-from fem_fouling.models.setup import Setup
-from fem_fouling.models.shell.model import ShellModel
+from fem_fouling.models.setup import Regime, Setup
 from fem_fouling.readings.sensors import Sensors
 
 WATER = Fluid(970, 3.5e-4, 0.67, 4200, 2.6, 360.0)

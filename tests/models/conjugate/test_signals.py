@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
 
-from fem_fouling.models.conjugate.transient.curves import Curves
-from fem_fouling.models.conjugate.transient.schedule import Schedule
-from fem_fouling.models.conjugate.transient.signals import Lags, Signal
+from fem_fouling.instruments.logger.curves import Curves
+from fem_fouling.models.schedule import Schedule
+from fem_fouling.models.signals import Lags, Signal
 
 TIMES = np.linspace(0, 600, 301)
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 import pytest
+from fem_fouling.driver.pipe.hierarchy import NestedHierarchy, pipe_model
+from fem_fouling.driver.pipe.setup import set_up
 from pipes import TWIN, WAX, setup_of
 
 from fem_fouling.case.pipe.file import load_pipe_case
-from fem_fouling.driver.pipe.hierarchy import NestedHierarchy, pipe_model
-from fem_fouling.driver.pipe.setup import set_up
 from fem_fouling.readings.pipe_readings import load_sensors
 
 

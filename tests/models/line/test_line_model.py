@@ -4,14 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from fem_fouling.driver.pipe.setup import nominal_setup
 from lines import simulated
 from support import REFERENCE
 
 from fem_fouling.case.pipe.file import load_pipe_case
 from fem_fouling.case.pipe.profile import Profile
-from fem_fouling.driver.pipe.setup import nominal_setup
+from fem_fouling.geometry.spline import LineSpline
 from fem_fouling.models.line.model import LineModel
-from fem_fouling.models.line.spline import LineSpline
 from fem_fouling.readings.sensors import Sensors
 
 SCALE = REFERENCE / "scale-turbulent"

@@ -4,14 +4,14 @@ import ht
 import numpy as np
 import pytest
 from CoolProp.CoolProp import PropsSI
+from fem_fouling.models.line.march import march, stations
 from scipy.integrate import solve_ivp
 from scipy.optimize import brentq
 
 from fem_fouling.case.fluids.properties import NamedFluid
 from fem_fouling.case.pipe.inputs import Fluid, Fouling, Insulation, Outside, Pipe, PipeCase
+from fem_fouling.driver.validity.line import march_warnings
 from fem_fouling.models.line.fluid_curves import FluidCurves
-from fem_fouling.models.line.march import march, stations
-from fem_fouling.models.line.validity import march_warnings
 from fem_fouling.physics.inner_film import laminar_nusselt, local_nusselt
 
 DUCT, ROOM = Pipe(1.0, 0.054, 0.057, 17.6), Outside(298.15, emissivity=0.95)

@@ -4,10 +4,10 @@ import datetime as dt
 
 import numpy as np
 import pytest
+from fem_fouling.driver.transient.setup import measured
 from support import REFERENCE
 
 from fem_fouling.case.pipe.file import load_pipe_case
-from fem_fouling.driver.transient.setup import measured
 from fem_fouling.errors import InputError
 
 PULSE, STEP = REFERENCE / "pulse-wax", REFERENCE / "step-scale"

@@ -14,7 +14,7 @@ import numpy as np
 from fem_fouling.arrays import Floats
 from fem_fouling.errors import SolveError
 from fem_fouling.geometry.mesh.lattice import Lattice
-from fem_fouling.models.conjugate.memory import MOST_SHARED
+from fem_fouling.models.conjugate.size import MOST_SHARED
 from fem_fouling.models.conjugate.solvers.anderson import Anderson
 from fem_fouling.models.conjugate.solvers.equation import Equation
 from fem_fouling.models.conjugate.solvers.linear import LinearSolver, Solver
@@ -39,7 +39,7 @@ class Block:
         self, equations: Sequence[Equation], options: str = "", lattice: Lattice | None = None
     ) -> None:
         self.equations, self.lattice = tuple(equations), lattice
-        self.name = equations[0].name if len(equations) == 1 else "coupled"
+        self.name = equations[0].name if len({each.name for each in equations}) == 1 else "coupled"
         self._domain = domain = equations[0].domain
         ends = np.cumsum([0, *(len(equation.fixed) for equation in equations)])
         self._rows = {equation: slice(*ends[i : i + 2]) for i, equation in enumerate(equations)}
@@ -81,7 +81,7 @@ class Block:
         return {equation: vector[rows] for equation, rows in self._rows.items()}
 
     def use_matrix_free_products(self) -> None:
-        """For the adjoint problem, and under an iterative solver for the sensitivity problem too."""
+        """Spare the matrix for the adjoint problem, and under an iterative solver for the sensitivity problem too."""
         self._matrix_free = Products(self.equations, [equation.unknown for equation in self.equations])
 
     def refactor(self) -> None:

@@ -12,7 +12,7 @@ from petsc4py import PETSc
 
 from fem_fouling.arrays import Booleans, Floats
 from fem_fouling.errors import InputError, SolveError
-from fem_fouling.models.conjugate.solvers.matrices import owning
+from fem_fouling.models.conjugate.solvers.matrices import dense, owning
 from fem_fouling.models.conjugate.solvers.options import options_in_force, warn_of_unused
 
 _DEFAULTS = {
@@ -114,7 +114,7 @@ class Solver:
 
     def _apply(self, right: Floats, transpose: bool) -> Floats:
         if right.ndim == 2:
-            with _dense(self._comm, right) as block, owning(block.duplicate()) as result:
+            with dense(self._comm, right) as block, owning(block.duplicate()) as result:
                 self._ksp.matSolve(block, result)
                 found = np.array(result.getDenseArray(readonly=True), order="F")
         else:
@@ -182,8 +182,3 @@ class Solver:
                     warn_of_unused(given)
             on_failure.pop_all()
         return ksp
-
-
-def _dense(comm: Any, rows: Floats) -> Any:
-    size = (rows.shape[0], PETSc.DETERMINE), (PETSc.DECIDE, rows.shape[1])
-    return owning(PETSc.Mat().createDense(size, array=np.asfortranarray(rows), comm=comm))

@@ -25,19 +25,24 @@ def owning(item: Any) -> Iterator[Any]:
         item.destroy()
 
 
+def dense(comm: Any, rows: Floats) -> Any:
+    size = (rows.shape[0], PETSc.DETERMINE), (PETSc.DECIDE, rows.shape[1])
+    return owning(PETSc.Mat().createDense(size, array=np.asfortranarray(rows), comm=comm))
+
+
 def index_set(indices: Integers) -> Any:
-    """This rank's alone."""
+    """Return an index set that lives on this rank alone."""
     return PETSc.IS().createGeneral(indices.astype(PETSc.IntType), comm=MPI.COMM_SELF)
 
 
 def local_copy(matrix: Any, rows: Integers, columns: Integers, earlier: Any = None) -> Any:
-    """Any rows and columns, as a matrix of this rank's alone. It refills an `earlier` copy of the same."""
+    """Copy any rows and columns to a matrix on this rank alone. It refills an `earlier` copy of the same."""
     with owning(index_set(rows)) as row_set, owning(index_set(columns)) as column_set:
         return matrix.createSubMatrices([row_set], [column_set], earlier and [earlier])[0]
 
 
 def product(matrix: Any, values: Floats, transpose: bool = False) -> Floats:
-    """Of a PETSc matrix with a vector."""
+    """Multiply a PETSc matrix with a vector."""
     right, left = matrix.createVecs()
     with owning(left if transpose else right) as source, owning(right if transpose else left) as target:
         source.array[:] = values
@@ -64,12 +69,20 @@ class Operator:
             return np.asarray(rows @ (np.concatenate(parts) if parts[1:] else values))
         return product(self.matrix, values, transpose)
 
+    def whole(self) -> sparse.csr_array:
+        """Assemble the matrix of a mesh that one rank holds whole, and return a copy."""
+        self.assemble()
+        return sparse.csr_array(self.matrix.getValuesCSR()[::-1], shape=self.matrix.getSize())
+
     def times_along(self, directions: Floats, amounts: sparse.csr_array) -> sparse.csr_array:
         """The product with fields that are amounts of one direction at each node. It spoils the matrix."""
         with owning(self.matrix.createVecRight()) as scale:
             scale.array[:] = directions.ravel()
             self.matrix.diagonalScale(R=scale)
-        rows, parts = self._local_product(amounts, directions.shape[1])
+        return self.times_sparse(amounts, directions.shape[1])
+
+    def times_sparse(self, amounts: sparse.csr_array, merged: int = 1) -> sparse.csr_array:
+        rows, parts = self._local_product(amounts, merged)
         return rows @ (sparse.vstack(parts, format="csr") if parts[1:] else amounts)
 
     def _local_product(self, factor: Any, merged: int = 1) -> tuple[sparse.csr_array, list[Any]]:

@@ -9,6 +9,7 @@ from mpi4py import MPI  # noqa: F401 (MPI must start before PETSc)
 # isort: split
 from petsc4py import PETSc
 
+from fem_fouling.caution import Caution
 from fem_fouling.units.conventions import remark
 
 _FACTORISATIONS = ("lu", "cholesky", "qr", "svd", "redundant")
@@ -46,14 +47,19 @@ def are_given(name: str, options: str) -> bool:
 
 
 def warn_of_unused(keys: Collection[str]) -> None:
-    """Call it inside `options_in_force`, once the solver is set up."""
+    """Warn of options that nothing read. Call it inside `options_in_force`, once the solver is set up."""
     for key in sorted(keys):
         if not PETSc.Options().used(key):
-            remark(f"The PETSc option -{key} had no effect: check its spelling, and that the solver has it.")
+            remark(
+                Caution(
+                    "unused_key",
+                    f"The PETSc option -{key} had no effect: check its spelling, and that the solver has it.",
+                )
+            )
 
 
 def warn_of_other_prefixes(options: str, blocks: Collection[str]) -> None:
-    """Of the case's options that address none of this model's blocks of equations."""
+    """Warn of the case's options that address none of this model's blocks of equations."""
     prefixes = tuple(f"-{name}_" for name in blocks)
     try:
         words = shlex.split(options)
@@ -62,6 +68,11 @@ def warn_of_other_prefixes(options: str, blocks: Collection[str]) -> None:
     keys = [word for word in words if word[:1] == "-" and word[1:2].isalpha()]
     if others := [key for key in keys if not key.lower().startswith((*prefixes, "-options_file"))]:
         own = f"this case's solvers take {' and '.join(prefixes)}"
-        remark(f"model.petsc_options: {', '.join(others)} had no effect, as {own}.")
+        remark(Caution("unused_key", f"model.petsc_options: {', '.join(others)} had no effect, as {own}."))
     elif words and not keys:
-        remark("model.petsc_options had no effect: each option starts with a dash, as in -heat_pc_type lu.")
+        remark(
+            Caution(
+                "unused_key",
+                "model.petsc_options had no effect: each option starts with a dash, as in -heat_pc_type lu.",
+            )
+        )

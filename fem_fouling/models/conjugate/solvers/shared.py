@@ -12,7 +12,7 @@ from mpi4py import MPI
 
 from fem_fouling.arrays import Booleans, Floats
 from fem_fouling.errors import SolveError
-from fem_fouling.models.conjugate.memory import MOST_COPIES
+from fem_fouling.models.conjugate.size import MOST_COPIES
 from fem_fouling.models.conjugate.solvers.linear import Solver
 from fem_fouling.models.conjugate.solvers.matrices import local_copy
 

@@ -1,1 +1,1 @@
-"""The weak forms of flow and heat, and what is read from their solutions."""
+"""The weak forms of flow and heat, and the numbers in them."""

@@ -5,28 +5,24 @@ import ufl
 from dolfinx import fem
 
 from fem_fouling.arrays import Floats
-from fem_fouling.geometry.mesh.data import FLUID
 from fem_fouling.geometry.mesh.domain import INLET, OUTLET, Domain
+from fem_fouling.geometry.pipe import FLUID
 from fem_fouling.models.conjugate.solvers.equation import Equation
 from fem_fouling.models.conjugate.terms import forms
 from fem_fouling.models.conjugate.terms.coefficients import Coefficients
 from fem_fouling.models.conjugate.terms.forms import Expr, Frame
-from fem_fouling.models.conjugate.terms.viscosity import ViscosityLaw
 from fem_fouling.physics.turbulence import turbulent_profile
 
 
 class DevelopedFlow:
-    """Each streamline keeps its place in the cross-section, so no equation is solved."""
+    """Each streamline keeps its place in the cross-section, so no equation of motion is solved."""
 
     equation: Equation | None = None
 
     def __init__(self, domain: Domain, turbulent_reynolds: float | None) -> None:
-        self._domain = domain
+        self._domain, self._reynolds = domain, turbulent_reynolds
         self._position = np.minimum(domain.radius / domain.radii[FLUID], 1)
-        self._turbulent = turbulent_reynolds is not None
-        self._speed = 2 * (1 - self._position**2)
-        if turbulent_reynolds is not None:
-            self._speed = turbulent_profile(self._position, turbulent_reynolds)
+        self._speed = self._speed_at(self._position)
         self._profile = domain.scalars.function(self._speed)
         self._moving_position = domain.scalars.function(self._position)
         self._labels = [domain.scalars.function(axis) for axis in domain.reference.T[:-1]]
@@ -37,12 +33,17 @@ class DevelopedFlow:
     def velocity(self, frame: Frame) -> Expr:
         return self._profile * forms.streamlines(frame, self._labels)
 
-    def mixing(self, frame: Frame, given: Coefficients[Expr]) -> Expr:
-        """The fluid's effective conductivity over its own."""
-        if not self._turbulent:
+    def mixing(self, frame: Frame, given: Coefficients) -> Expr:
+        """Return the fluid's effective conductivity over its own."""
+        if self._reynolds is None:
             return 1
         narrowing = forms.axial(forms.streamlines(frame, self._labels))
         return forms.turbulent_mixing(self._moving_position, narrowing, given)
+
+    def _speed_at(self, position: Floats) -> Floats:
+        return (
+            2 * (1 - position**2) if self._reynolds is None else turbulent_profile(position, self._reynolds)
+        )
 
     def inlet_area(self, open_share: float) -> float:
         """The volume flow at unit speed, when the inlet has this share of its reference area."""
@@ -52,8 +53,8 @@ class DevelopedFlow:
         """Velocity by node where the area has shrunk by `narrowing` and the bore's radius has this slope."""
         along = self._speed * narrowing
         across = along * self._position * slope
-        outward = [np.cos(self._domain.angle), np.sin(self._domain.angle)][: self._domain.dimension - 1]
-        return np.column_stack([*(across * direction for direction in outward), along])
+        outward = self._domain.centreline.outward(self._domain.angle, self._domain.dimension)
+        return np.column_stack([across[:, None] * outward, along])
 
 
 class NavierStokesFlow(DevelopedFlow):
@@ -61,7 +62,7 @@ class NavierStokesFlow(DevelopedFlow):
 
     equation: Equation
 
-    def __init__(self, domain: Domain, given: Coefficients[Expr]) -> None:
+    def __init__(self, domain: Domain, given: Coefficients) -> None:
         super().__init__(domain, None)
         space = domain.flow
         self.unknown = space.function()
@@ -75,7 +76,7 @@ class NavierStokesFlow(DevelopedFlow):
         form = self.form(Frame(domain.mesh), given)
         self.equation = Equation(domain, "flow", form, self.unknown, fixed, is_velocity.astype(float))
 
-    def form(self, frame: Frame, given: Coefficients[Expr]) -> ufl.Form:
+    def form(self, frame: Frame, given: Coefficients) -> ufl.Form:
         friction = given.viscous_length * forms.viscous(frame, self.velocity(frame), self._tests[0])
         return (
             (forms.euler(frame, self._parts, self._tests, given) + friction)
@@ -86,8 +87,8 @@ class NavierStokesFlow(DevelopedFlow):
     def velocity(self, frame: Frame) -> Expr:
         return self._parts[0]
 
-    def viscosity(self, given: Coefficients[Expr]) -> Expr:
-        """Over `fluid.viscosity`."""
+    def viscosity(self, given: Coefficients) -> Expr:
+        """Return the viscosity over `fluid.viscosity`."""
         return 1
 
     def inlet_area(self, open_share: float) -> float:
@@ -106,15 +107,13 @@ class NavierStokesFlow(DevelopedFlow):
 
 
 class CoupledFlow(NavierStokesFlow):
-    """The same, with Boussinesq's buoyancy and a viscosity that follows the temperature."""
+    """Navier-Stokes flow with Boussinesq's buoyancy and a viscosity that follows the temperature."""
 
-    def __init__(
-        self, domain: Domain, given: Coefficients[Expr], temperature: fem.Function, law: ViscosityLaw
-    ) -> None:
-        self._temperature, self._law = temperature, law
+    def __init__(self, domain: Domain, given: Coefficients, temperature: fem.Function) -> None:
+        self._temperature = temperature
         super().__init__(domain, given)
 
-    def form(self, frame: Frame, given: Coefficients[Expr]) -> ufl.Form:
+    def form(self, frame: Frame, given: Coefficients) -> ufl.Form:
         velocity, v = self.velocity(frame), self._tests[0]
         viscous_length = given.viscous_length * self.viscosity(given)
         inside = forms.euler(frame, self._parts, self._tests, given)
@@ -123,6 +122,6 @@ class CoupledFlow(NavierStokesFlow):
         outlet = viscous_length * forms.outlet_stress(frame, velocity, v)
         return inside * frame.volume * self._domain.dx(FLUID) + outlet * frame.area * self._domain.ds(OUTLET)
 
-    def viscosity(self, given: Coefficients[Expr]) -> Expr:
+    def viscosity(self, given: Coefficients) -> Expr:
         absolute = self._temperature + given.inlet_temperature
-        return ufl.exp(given.viscosity_exponent * self._law.logarithm(absolute))
+        return ufl.exp(given.viscosity_exponent * given.viscosity.logarithm(absolute))

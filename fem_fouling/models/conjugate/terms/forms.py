@@ -7,18 +7,18 @@ excess over the inlet's.
 from collections.abc import Sequence
 from dataclasses import dataclass
 from math import pi
-from typing import Any
+from typing import Any, Literal
 
 import ufl
 from dolfinx.mesh import Mesh
 
 from fem_fouling.models.conjugate.terms.coefficients import Coefficients
-from fem_fouling.models.line.surface import STEFAN_BOLTZMANN
+from fem_fouling.physics.surfaces.base import Place
 from fem_fouling.physics.turbulence import FRICTION_EXPONENT, eddy_conductivity
 
 type Expr = Any  # UFL's operators are not annotated
 
-_CALM = 0.1  # K: natural convection is levelled off below this difference, where its slope is infinite
+TEMPERATURE_WEIGHT = 10.0**-2  # in the norm of a Newton step, ten kelvin count as much as the mean speed
 
 
 @dataclass(frozen=True)
@@ -48,6 +48,14 @@ class Frame:
     def radius(self) -> Expr:
         x = self.position
         return x[0] if self.axisymmetric else ufl.sqrt(x[0] ** 2 + x[1] ** 2)
+
+    @property
+    def place(self) -> Place:
+        """Where a surface law is taken. A point moves only along its radius, so it keeps its angle."""
+        if self.axisymmetric:
+            return Place(self.radius, self.z)
+        x, y, _ = ufl.SpatialCoordinate(self.mesh)
+        return Place(self.radius, self.z, x / ufl.sqrt(x**2 + y**2), y / ufl.sqrt(x**2 + y**2))
 
     @property
     def volume(self) -> Expr:
@@ -80,6 +88,23 @@ class Frame:
         return ufl.as_vector([*self.shift, 0])
 
 
+@dataclass(frozen=True)
+class HeatTerms:
+    """The optional terms of the heat equation."""
+
+    fixed_inlet: bool = False  # the inlet's temperature is set, not its flux
+    uneven_film: bool = False  # the closure's factors on the inner film vary along and around the pipe
+    wall_properties: Literal["liquid", "gas"] | None = None  # they correct a turbulent film
+    may_be_laminar: bool = False  # a film needs its laminar law too
+    # For readings in time:
+    rate: Expr | None = None  # ∂T/∂t
+    entering: Expr = 0  # the temperature of the fluid that enters
+    heated: int | None = None  # the tag of the face that a heater lies on
+
+    def film_factor(self, frame: Frame, given: Coefficients) -> Expr:
+        return given.film_factor * (uneven_film(frame, given) if self.uneven_film else 1)
+
+
 def axial(vector: Expr) -> Expr:
     return vector[len(vector) - 1]
 
@@ -105,7 +130,7 @@ def outlet_stress(frame: Frame, velocity: Expr, test: Expr) -> Expr:
     return -ufl.dot(frame.grad(axial(velocity)), test)
 
 
-def buoyancy(frame: Frame, temperature: Expr, test: Expr, given: Coefficients[Expr]) -> Expr:
+def buoyancy(frame: Frame, temperature: Expr, test: Expr, given: Coefficients) -> Expr:
     """−g β (T − T_inlet) e_up · v / U², Boussinesq's force. The top of the pipe is at theta = 0.
 
     It fades out smoothly from z = `fade_start` on.
@@ -120,7 +145,7 @@ def grad_div(frame: Frame, velocity: Expr, test: Expr) -> Expr:
     return frame.div(velocity) * frame.div(test)
 
 
-def euler(frame: Frame, flow: Sequence[Expr], test: Sequence[Expr], given: Coefficients[Expr]) -> Expr:
+def euler(frame: Frame, flow: Sequence[Expr], test: Sequence[Expr], given: Coefficients) -> Expr:
     """The Navier-Stokes equations without viscosity and body force, for pairs of velocity and pressure."""
     (velocity, pressure), (v, q) = flow, test
     momentum = inertia(frame, velocity, v) + given.grad_div_length * grad_div(frame, velocity, v)
@@ -138,14 +163,15 @@ def streamlines(frame: Frame, labels: Expr) -> Expr:
     return ufl.cross(a, frame.grad(labels[1]))
 
 
-def turbulent_mixing(position: Expr, narrowing: Expr, given: Coefficients[Expr]) -> Expr:
+def turbulent_mixing(position: Expr, narrowing: Expr, given: Coefficients) -> Expr:
     """The fluid's effective conductivity over its own, in a bore of 1 / narrowing of the reference area."""
     friction_reynolds = given.friction_reynolds * ufl.max_value(narrowing, 1e-3) ** (FRICTION_EXPONENT / 2)
-    return 1 + eddy_conductivity(ufl, position, friction_reynolds, given.prandtl)
+    prandtl = given.fluid_viscosity * given.fluid_heat_capacity / given.fluid_conductivity
+    return 1 + eddy_conductivity(position, friction_reynolds, prandtl)
 
 
-def uneven_film(frame: Frame, given: Coefficients[Expr]) -> Expr:
-    """A factor on the fluid's conductivity that varies along the pipe and, in 3-D, across it."""
+def uneven_film(frame: Frame, given: Coefficients) -> Expr:
+    """A factor on the inner film that varies along the pipe and, in 3-D, across it."""
     along = ufl.min_value(ufl.max_value(2 * frame.z / given.section_length - 1, -1), 1)
     exponent = given.film_along * along
     if not frame.axisymmetric:
@@ -159,38 +185,25 @@ def conduction(frame: Frame, temperature: Expr, test: Expr, conductivity: Expr) 
     return conductivity * ufl.dot(frame.grad(temperature), frame.grad(test))
 
 
-def advection(frame: Frame, temperature: Expr, test: Expr, velocity: Expr, given: Coefficients[Expr]) -> Expr:
+def advection(frame: Frame, temperature: Expr, test: Expr, velocity: Expr, given: Coefficients) -> Expr:
     """ρ c u · ∇T v"""
     return given.heat_capacity_flux * ufl.dot(velocity, frame.grad(temperature)) * test
 
 
-def enthalpy_flux(temperature: Expr, velocity: Expr, given: Coefficients[Expr]) -> Expr:
+def enthalpy_flux(temperature: Expr, velocity: Expr, given: Coefficients) -> Expr:
     """ρ c u_z (T − T_inlet). On the inlet it is Danckwerts's condition."""
     return given.heat_capacity_flux * axial(velocity) * temperature
 
 
-def film_shape(frame: Frame, harmonics: Expr) -> Expr:
-    """1 + Σ Re(c_m exp(i m θ)), from a row for each m with the two parts of c_m."""
-    x, y, _ = ufl.SpatialCoordinate(frame.mesh)  # the outer surface moves only along its radius
-    cosine, sine = x / ufl.sqrt(x**2 + y**2), y / ufl.sqrt(x**2 + y**2)
-    shape, real, imaginary = 1, cosine, sine
-    for order in range(harmonics.ufl_shape[0]):
-        shape += harmonics[order, 0] * real - harmonics[order, 1] * imaginary
-        real, imaginary = real * cosine - imaginary * sine, real * sine + imaginary * cosine
-    return shape
+def surface_loss(frame: Frame, temperature: Expr, given: Coefficients) -> Expr:
+    """The heat flux that leaves the outermost surface, by the case's law."""
+    return given.surface.flux(temperature + given.inlet_temperature, frame.place)
 
 
-def surface_loss(frame: Frame, temperature: Expr, given: Coefficients[Expr], shape: Expr = 1) -> Expr:
-    """The heat flux that leaves the outermost surface, by convection and radiation, less the one imposed."""
-    surface = temperature + given.inlet_temperature
-    difference = surface - given.ambient_temperature
-    squared = (difference**2 + _CALM**2) / (given.typical_difference**2 + _CALM**2)
-    size = frame.radius / given.typical_radius
-    film = given.film * ufl.exp(
-        given.difference_exponent / 2 * ufl.ln(squared) + given.size_exponent * ufl.ln(size)
-    )
-    radiation = given.emissivity * STEFAN_BOLTZMANN * (surface**4 - given.ambient_temperature**4)
-    return shape * film * difference + radiation - given.heat_flux
+def heating(frame: Frame, given: Coefficients) -> Expr:
+    """The heat flux that a heater feeds into the wall, between its two ends."""
+    within = ufl.And(frame.z > given.heater_start, frame.z < given.heater_end)
+    return ufl.conditional(within, given.heater_flux, 0)
 
 
 def dissipation(frame: Frame, velocity: Expr) -> Expr:

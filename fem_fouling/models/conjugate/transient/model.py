@@ -1,254 +1,233 @@
-"""The transient pipe, as the commands and the optimisers see it."""
+"""The conjugate pipe in time: its response to a unit step of each drive, as snapshots at the sensors.
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+The equations are the steady model's own, with stored heat and a linear outer loss. Every rank holds the whole
+mesh and takes a share of the runs, which are independent of each other.
+"""
+
+from dataclasses import replace
 from pathlib import Path
+from typing import Literal
 
 from mpi4py import MPI
 
 # isort: split
 import numpy as np
-from scipy import sparse
+import ufl
+from scipy import linalg, sparse
 from scipy.integrate import cumulative_trapezoid
 
 from fem_fouling.arrays import Floats
-from fem_fouling.case.pipe.inputs import PipeCase
 from fem_fouling.case.pipe.profile import Profile
-from fem_fouling.case.pipe.uncertain import varied
-from fem_fouling.geometry.mesh.motion import Layering
-from fem_fouling.models.bore import Bore
-from fem_fouling.models.conjugate.transient.curves import Curves, Weights
-from fem_fouling.models.conjugate.transient.fields import Fields, Start
-from fem_fouling.models.conjugate.transient.response import Snapshots, StepResponse
-from fem_fouling.models.conjugate.transient.setup import TransientSetup, mixing
-from fem_fouling.models.conjugate.transient.signals import Signal
+from fem_fouling.errors import InputError
+from fem_fouling.geometry.pipe import DEPOSIT, FLUID
+from fem_fouling.geometry.spline import interpolation
+from fem_fouling.models.conjugate import fields
+from fem_fouling.models.conjugate.direct import DirectProblem, State
+from fem_fouling.models.conjugate.loads import ChainRule, Load, Variation
+from fem_fouling.models.conjugate.resolution import choose_grid
+from fem_fouling.models.conjugate.solvers.matrices import Operator
+from fem_fouling.models.conjugate.transient.runs import Run
+from fem_fouling.models.schedule import Snapshots
+from fem_fouling.models.setup import Balance, Setup
+from fem_fouling.physics.maths import numbers_of, with_numbers
 
-_STEP = 1e-4  # of central differences of closed formulas, which they get to nine digits
-
-
-@dataclass(frozen=True, eq=False)
-class _State:
-    case: PipeCase
-    bore: Floats  # the thickness at the bore's sample points
-    snapshots: Snapshots
-    gains: Floats
-    response_times: Floats | None
-    shift: float  # s, by which all sensors are late
+type Source = Literal["inlet", "heater", "surface"]  # the last is what the surroundings cause, at all times
 
 
-class TransientModel:
-    """Outputs from parameters, and their derivatives; `TransientSetup` says what both are. Collective."""
+class StepResponse:
+    """A moment is given by its weights, by drive and snapshot. Collective."""
 
-    def __init__(self, setup: TransientSetup, derivatives: bool = True) -> None:
-        self._setup, self._comm = setup, MPI.COMM_WORLD
-        self._response = StepResponse(setup, derivatives, self._comm)
-        domain, schedule = self._response.domain, setup.schedule
-        self._bore = Bore(setup.spline, setup.regime.turbulent)
-        self._sites = (domain.z, domain.angle), (self._bore.z, self._bore.theta)
-        self._at_nodes, self._at_bore = (setup.spline.design(*site) for site in self._sites)
-        self._curves = [Curves.of(schedule, signal) for signal in (setup.inlet, setup.heating) if signal]
-        self._initial = np.zeros((len(self._curves), schedule.snapshots))  # weights of the steady start
-        self._initial[0, 0] = setup.inlet.values[0] if setup.inlet else 0.0
-        # From the bore's area at its stations to the volume upstream of each sensor. A laminar fluid is
-        # resolved, and brings its own delay.
-        stations = self._bore.stations
-        volumes = cumulative_trapezoid(np.eye(len(stations)), stations, initial=0)
-        self._upstream = np.column_stack([np.interp(setup.sensors.z, stations, each) for each in volumes])
-        self._upstream *= setup.regime.turbulent and setup.inlet is not None
-        blocks = setup.instruments.blocks(len(setup.sensors))
-        self._splits = np.cumsum([setup.spline.size, len(setup.inputs), *blocks.values()])[:-1]
-        self._unrecorded = [Curves.of(schedule, signal) for signal in setup.instruments.unrecorded]
-        self._recorded = slice(None) if setup.recorded is None else setup.recorded.ravel()
-        self._mixing = mixing(len(setup.sensors))
-        self._solved: Floats | None = None
-        self._jacobian: Floats | None = None
-        self._state: _State
-        self._outputs: Floats
-        self.unknowns: int = self._response.terms.view.shape[1]
+    def __init__(self, setup: Setup, derivatives: bool = True, exact: bool = False) -> None:
+        """Every solve is exact. With `exact`, J comes from the adjoint problem, so that `check` tests that."""
+        assert setup.drives
+        self._by_adjoint = exact
+        self._comm, self._direct = MPI.COMM_WORLD, DirectProblem(setup, MPI.COMM_SELF)
+        direct, drives, heat = self._direct, setup.drives, self._direct.heat.equation
+        (self._block,) = direct.system.blocks
+        self._chain = ChainRule(direct) if derivatives else None
+        self._free = np.flatnonzero(~np.concatenate([each.fixed for each in self._block.equations]))
+        # From the free unknowns to the temperature's, which come last.
+        whole = sparse.eye_array(len(self._block.values), format="csr")
+        self._to_heat = whole[-len(heat.fixed) :][:, self._free]
+        self._sensors = sparse.csr_array(direct.thermometers.matrix @ self._to_heat)
+        self._by_rate = Operator(direct.domain.compile(ufl.derivative(heat.form, direct.terms.rate)))
+        self._recycled = self._recycling() if drives.inlet and not setup.regime.film else None
+        present: dict[Source, object] = {"inlet": drives.inlet, "heater": drives.heating}
+        self._drives = [source for source, signal in present.items() if signal]
+        self._steps = drives.schedule(setup.case.model.refinement).runs
+        # The steady state is the cheapest run, and goes to the rank that has the fewest others.
+        runs, size = len(self._steps), self._comm.size
+        self._mine = [index for index in range(runs) if (index - 1) % runs % size == self._comm.rank]
+        # From the bore's area at its stations to the volume upstream of each sensor. A fluid that is
+        # resolved brings its own delay.
+        stations = direct.bore.stations
+        volumes = cumulative_trapezoid(np.eye(len(stations)), stations, axis=0, initial=0)
+        self._upstream = (
+            interpolation(stations, setup.sensors.z) @ volumes * bool(setup.regime.film and drives.inlet)
+        )
+        self._runs: dict[int, Run] = {}
+        self._state: State
+        self.unknowns, self.ranks = len(self._free), min(size, runs)
 
-    def predict(self, parameters: Floats) -> Floats:
-        if self._solved is None or not np.array_equal(parameters, self._solved):
-            coefficients = parameters[: self._setup.spline.size]
-            self._solve(parameters, self._at_nodes @ coefficients, self._at_bore @ coefficients)
-            self._solved = parameters.copy()
-        return self._outputs.copy()
+    def respond(self, parameters: Floats | Profile) -> Snapshots:
+        """Solve for the model's parameters, or for a tabulated thickness with the inputs as stated."""
+        direct, free = self._direct, self._free
+        state = (
+            direct.state_under(parameters) if isinstance(parameters, Profile) else direct.state_at(parameters)
+        )
+        direct.move(state)
+        self._state = state
+        self._release()
+        stiffness = self._block.jacobian.whole()[free][:, free]
+        if self._recycled:
+            stiffness += self._to_heat.T @ self._recycled[0].whole() @ self._recycled[1]
+        storage = self._to_heat.T @ self._by_rate.whole() @ self._to_heat
+        sources = np.column_stack([self._source(each) for each in self._sources(0)])
+        for index in self._mine:
+            (inverse_step, count), loads = self._steps[index], len(self._sources(index))
+            solid = direct.domain.dimension == 3
+            self._runs[index] = Run(stiffness, inverse_step * storage, sources[:, :loads], count, solid)
+        readings = {
+            i: np.array([self._sensors @ load.T for load in run.fields]) for i, run in self._runs.items()
+        }
+        by_run = {index: values.transpose(1, 0, 2) for index, values in readings.items()}
+        return self._gathered(by_run, state.case.fluid.inlet_temperature, self._transits(state.area))
 
-    def impose(self, profile: Profile) -> Floats:
-        """The outputs for a tabulated thickness, with the inputs as stated."""
-        self._solve(np.zeros(self._setup.size), *(profile.at(*site) for site in self._sites))
-        return self._outputs.copy()
+    def derivatives(self, inputs: Floats, direction: Floats | None = None) -> Snapshots:
+        """Differentiate the last response by each parameter, or along one direction, on a last axis.
 
-    def jacobian(self, parameters: Floats) -> Floats:
-        self.predict(parameters)
-        if self._jacobian is None:
-            self._jacobian = self._differentiate(parameters)
-        return self._jacobian
+        J takes the cheaper of the adjoint and the sensitivity problem.
+        """
+        assert self._chain, "the model was built without derivatives"
+        state, variation = self._state, self._chain.variation(self._state, inputs)
+        if direction is not None:
+            variation = variation.along(direction)
+        cheaper = self._sensors.shape[0] < variation.amounts.shape[1] * len(self._drives)
+        method = Run.adjoints if direction is None and (cheaper or self._by_adjoint) else Run.tangents
+        by_run = {
+            i: method(run, self._sensors, self._residuals(i, variation)) for i, run in self._runs.items()
+        }
+        faster = variation.directions[:, 0] @ variation.amounts / state.given.speed  # the first coefficient
+        transits = self._transits(variation.area) - np.outer(self._transits(state.area), faster)
+        return self._gathered(by_run, variation.inlet_temperature, transits)
 
-    def sensitivity(self, parameters: Floats, direction: Floats) -> Floats:
-        """J v, by the linearised steps."""
-        self.predict(parameters)
-        physical, instrumental = np.split(direction, self._splits[1:2])
-        return np.asarray(self._differentiate(parameters, physical) @ np.append(1.0, instrumental))
+    def balance(self, weights: Floats) -> Balance:
+        """Return the balances of a steady moment. The imbalance is that with every drive at one."""
+        driven = np.zeros_like(weights)
+        driven[:, 0] = 1
+        brought = sum(self._source(each).sum() for each in self._drives)
+        self._impose(self._field(driven, surface=0.0), *self._drives)
+        integrals = self._direct.heat.integrals()
+        imbalance = abs((integrals.whole_loss + integrals.outflow) / brought - 1)
+        self._impose(self._field(weights), "surface")
+        return replace(fields.balance(self._direct, self._state), imbalance=float(imbalance))
 
-    def adjoint(self, parameters: Floats, weights: Floats) -> Floats:
-        """Jᵀ w. J itself comes from the adjoint problem."""
-        return weights @ self.jacobian(parameters)
+    def extremes(self, weights: Floats) -> Floats:
+        """Return the least and greatest temperature of the deposit's wetted face, then of its other face."""
+        self._impose(self._field(weights))
+        domain, temperature = self._direct.domain, fields.temperature_by_node(self._direct, self._state)
+        faces = [temperature[domain.at_radius(domain.radii[region])] for region in (FLUID, DEPOSIT)]
+        return np.array([extreme(face) for face in faces for extreme in (np.min, np.max)])
 
-    def balance(self) -> Start:
-        """The steady state before the drives change, of the last solve."""
-        return self._fields().start(self._initial)
-
-    def extremes(self, times: Floats) -> Floats:
-        """`Fields.extremes` of the last solve, with a row for each time."""
-        fields = self._fields()
-        return np.array([fields.extremes(self._weights_at(time)) for time in times])
-
-    def write_fields(self, folder: Path, time: float) -> None:
-        self._fields().write(self._weights_at(time), folder, self._comm.rank == 0)
+    def write_fields(self, folder: Path, weights: Floats) -> None:
+        self._impose(self._field(weights))
+        if self._comm.rank == 0:
+            fields.write(self._direct, self._state, folder)
 
     def padding(self) -> float:
-        """The thickness that a user's mesh has had to keep where there is none."""
-        return self._response.motion.padding
+        return self._direct.motion.padding
 
     def close(self) -> None:
-        self._response.close()
+        self._release()
+        for part in (self._by_rate, self._recycled and self._recycled[0], self._chain, self._direct):
+            if part:
+                part.close()
 
-    def _solve(self, parameters: Floats, at_nodes: Floats, at_bore: Floats) -> None:
-        self._solved = self._jacobian = None
-        setup, count = self._setup, len(self._setup.sensors)
-        _, inputs, gains, lags, timing, switching, unrecorded = np.split(parameters, self._splits)
-        case, instruments = varied(setup.case, setup.inputs, inputs), setup.instruments
-        if setup.inlet and len(unrecorded):
-            values = setup.inlet.values + unrecorded @ np.array(
-                [each.values for each in instruments.unrecorded]
+    def _sources(self, run: int) -> list[Source]:
+        return self._drives if run else [*self._drives, "surface"]
+
+    def _switches(self, *sources: Source) -> Floats:
+        """Return one for each coefficient, but zero for that of each source which is off."""
+        ones = with_numbers(self._direct.nominal, np.ones(len(self._direct.constants.value)))
+        surface = replace(ones.surface, heat_flux=float("surface" in sources))  # type: ignore[call-arg]
+        return numbers_of(replace(ones, heater_flux=float("heater" in sources), surface=surface))
+
+    def _impose(self, field: Floats, *sources: Source, rate: Floats | None = None) -> None:
+        """Put the forms at these free unknowns, under these sources."""
+        direct, values = self._direct, np.zeros(len(self._block.values))
+        values[self._free] = field
+        self._block.values = values
+        direct.set_constants(numbers_of(self._state.given) * self._switches(*sources))
+        assert direct.terms.rate is not None
+        direct.terms.rate.x.array[:] = 0.0 if rate is None else self._to_heat @ rate
+        recycled = self._recycled[1] @ field if self._recycled else 0.0
+        direct.terms.entering.x.array[:] = ("inlet" in sources) + recycled
+
+    def _source(self, source: Source) -> Floats:
+        self._impose(np.zeros(len(self._free)), source)
+        return -np.concatenate([each.residual() for each in self._block.equations])[self._free]
+
+    def _residuals(self, index: int, variation: Variation) -> list[list[Load]]:
+        """Return R_p of each load and step of a run, in the free unknowns."""
+        assert self._chain
+        found: list[list[Load]] = []
+        for source, steps in zip(self._sources(index), self._runs[index].fields, strict=True):
+            switched = replace(variation, directions=variation.directions * self._switches(source))
+            found.append([])
+            for field, rate in zip(
+                steps, self._steps[index][0] * np.diff(steps, axis=0, prepend=0), strict=True
+            ):
+                self._impose(field, source, rate=rate)
+                loads = self._chain.loads(switched).values()
+                shape = sparse.vstack([each.shape for each in loads], format="csr")[self._free].tocsc()
+                vectors = linalg.block_diag(*(each.vectors for each in loads))[:, self._free]
+                found[-1].append(Load(shape, vectors, np.vstack([each.amounts for each in loads])))
+        return found
+
+    def _transits(self, area: Floats | sparse.csr_array) -> Floats:
+        """Return the time that the fluid takes from z = 0 to each sensor, for these areas of the bore."""
+        fluid = self._state.case.fluid
+        return np.asarray(self._upstream @ area * fluid.density / fluid.mass_flow)
+
+    def _field(self, weights: Floats, surface: float = 1.0) -> Floats:
+        total, starts = np.zeros(len(self._free)), np.cumsum([0, *(count for _, count in self._steps)])
+        for index, run in self._runs.items():
+            total += np.tensordot(
+                weights[:, starts[index] : starts[index + 1]], run.fields[: len(weights)], 2
             )
-            self._curves[0] = Curves.of(self._curves[0].schedule, Signal(setup.inlet.times, values))
-        if len(switching):
-            self._curves[-1] = Curves.of(self._curves[-1].schedule, Signal.pulse(*self._switches(switching)))
-        response_times = None
-        if lag := instruments.response_time:
-            response_times = np.array(
-                [lag.at(each) for each in (self._mixing @ lags if len(lags) else np.zeros(count))]
+            if index == 0:
+                total += surface * run.fields[-1, 0]
+        return np.asarray(self._comm.allreduce(total))
+
+    def _gathered(self, mine: dict[int, Floats], inlet: Floats | float, transits: Floats) -> Snapshots:
+        runs = {index: values for part in self._comm.allgather(mine) for index, values in part.items()}
+        drives = [runs[index][:, : len(self._drives)] for index in sorted(runs)]
+        return Snapshots(inlet + runs[0][:, -1, 0], np.concatenate(drives, axis=2), transits)
+
+    def _release(self) -> None:
+        while self._runs:
+            self._runs.popitem()[1].close()
+
+    def _recycling(self) -> tuple[Operator, sparse.csr_array]:
+        """Make the flow arrive developed: it brings the profile one cell downstream, less its mixed mean.
+
+        Returns the residual's derivative by the entering temperature, and that temperature from the unknowns.
+        """
+        from scipy.spatial import KDTree
+
+        direct, setup = self._direct, self._direct.setup
+        if setup.case.model.mesh:
+            raise InputError(
+                f"{setup.case.source}: a laminar flow with a logged inlet temperature needs the standard "
+                "mesh. Remove model.mesh."
             )
-        self._state = state = _State(
-            case,
-            at_bore,
-            self._response.solve(case, at_nodes),
-            np.exp(instruments.gain * self._mixing @ gains) if len(gains) else np.ones(count),
-            response_times,
-            instruments.timing * float(timing.sum()),
+        domain, node = direct.domain, direct.domain.scalars.node
+        by_entering = Operator(
+            domain.compile(ufl.derivative(direct.heat.equation.form, direct.terms.entering))
         )
-        snapshots = state.snapshots
-        start = (
-            case.fluid.inlet_temperature
-            + snapshots.surface
-            + np.tensordot(snapshots.drives, self._initial, 2)
-        )
-        changes = [
-            sum(each.value @ values for each, values in zip(weights, drives, strict=True))
-            for weights, drives in zip(self._weights(False), snapshots.drives, strict=True)
-        ]
-        self._outputs = (start[:, None] + state.gains[:, None] * np.array(changes)).ravel()[self._recorded]
-
-    def _switches(self, standardised: Floats) -> Floats:
-        """When the heater went on and off."""
-        assert self._setup.heating
-        return self._setup.heating.times[[0, -1]] + self._setup.instruments.switching * standardised
-
-    def _transits(self, case: PipeCase) -> Floats:
-        """The time that the fluid takes from z = 0 to each sensor."""
-        area = self._bore.area(Layering.of(case), self._state.bore)
-        return np.asarray(self._upstream @ area * case.fluid.density / case.fluid.mass_flow)
-
-    def _weights(self, derivatives: bool) -> Iterator[tuple[Weights, ...]]:
-        """For each sensor, those of each drive."""
-        state, transits = self._state, self._transits(self._state.case)
-        by_drive = [
-            curves.weights(
-                self._setup.times, state.shift + transits * (drive == 0), state.response_times, derivatives
-            )
-            for drive, curves in enumerate(self._curves)
-        ]
-        return zip(*by_drive, strict=True)
-
-    def _differentiate(self, parameters: Floats, direction: Floats | None = None) -> Floats:
-        """J. Given a `direction` in the thickness and the inputs, one column stands for them all."""
-        setup, state, instruments = self._setup, self._state, self._setup.instruments
-        _, inputs, gains, lags, timing, switching, _ = np.split(parameters, self._splits)
-        snapshots, inlet, transits = self._by_shape_and_inputs(inputs, direction)
-        first_gain, first_lag, first_timing, first_switch, first_unrecorded = (
-            self._splits[1:] - self._splits[1] + len(inlet)
-        )
-        start = inlet + snapshots.surface + np.einsum("sdnp,dn->sp", snapshots.drives, self._initial)
-        jacobian = np.zeros((len(setup.sensors), len(setup.times), first_unrecorded + len(self._unrecorded)))
-        delays = state.shift + self._transits(state.case)
-        for column, curves in enumerate(self._unrecorded, first_unrecorded):
-            for sensor, each in enumerate(curves.weights(setup.times, delays, state.response_times)):
-                jacobian[sensor, :, column] = each.value @ state.snapshots.drives[sensor, 0]
-        for column, moment in enumerate(self._switches(switching) if len(switching) else (), first_switch):
-            rise = 1.0 if column == first_switch else -1.0
-            step = Curves.of(self._curves[-1].schedule, Signal(np.full(2, moment), np.array([0.0, rise])))
-            late = np.full(len(delays), state.shift)
-            for sensor, each in enumerate(step.weights(setup.times, late, state.response_times, True)):
-                assert each.by_delay is not None
-                jacobian[sensor, :, column] = (
-                    instruments.switching * each.by_delay @ state.snapshots.drives[sensor, -1]
-                )
-        for sensor, (rows, weights) in enumerate(zip(jacobian, self._weights(True), strict=True)):
-            for drive, (value, by_delay, by_response_time) in enumerate(weights):
-                assert by_delay is not None
-                values = state.snapshots.drives[sensor, drive]
-                rows[:, :first_gain] += value @ snapshots.drives[sensor, drive]
-                if drive == 0 and setup.inlet:
-                    rows[:, :first_gain] += np.outer(by_delay @ values, transits[sensor])
-                mix = self._mixing[sensor]
-                if len(gains):
-                    rows[:, first_gain:first_lag] += np.outer(instruments.gain * (value @ values), mix)
-                if len(lags) and (lag := instruments.response_time) and by_response_time is not None:
-                    slope = (lag.at(mix @ lags + _STEP) - lag.at(mix @ lags - _STEP)) / (2 * _STEP)
-                    rows[:, first_lag:first_timing] += np.outer(slope * (by_response_time @ values), mix)
-                if len(timing):
-                    rows[:, first_timing] += instruments.timing * (by_delay @ values)
-            rows *= state.gains[sensor]
-            rows[:, :first_gain] += start[sensor]
-        return jacobian.reshape(-1, jacobian.shape[-1])[self._recorded]
-
-    def _by_shape_and_inputs(
-        self, inputs: Floats, direction: Floats | None
-    ) -> tuple[Snapshots, Floats, Floats]:
-        """Derivatives of the snapshots, of the inlet temperature and of the transit times."""
-        setup, response, case = self._setup, self._response, self._state.case
-        layering = Layering.of(case)
-
-        def closed(at: Floats) -> Floats:
-            moved = varied(setup.case, setup.inputs, at)
-            parts = response.law(moved), Layering.of(moved).fixed, [moved.fluid.inlet_temperature]
-            return np.concatenate([*parts, self._transits(moved)])
-
-        sizes = np.cumsum([len(response.system.given), len(layering.fixed), 1])
-        slopes = np.zeros((sizes[-1] + len(setup.sensors), len(inputs)))
-        for column, step in zip(slopes.T, _STEP * np.eye(len(inputs)), strict=True):
-            column[:] = (closed(inputs + step) - closed(inputs - step)) / (2 * _STEP)
-        coefficients, radii, inlet, transits = np.split(slopes, sizes)
-        area = self._bore.area_derivative(layering, self._state.bore) @ self._at_bore
-        transits = np.hstack([self._upstream @ area * case.fluid.density / case.fluid.mass_flow, transits])
-        coefficients, inlet = (
-            np.pad(each, ((0, 0), (setup.spline.size, 0))) for each in (coefficients, inlet)
-        )
-        shifts = response.motion.derivative(layering, self._at_nodes, radii)
-        if direction is not None:
-            along = direction[:, None]
-            shifts = sparse.csr_array(shifts @ along)
-            coefficients, inlet, transits = coefficients @ along, inlet @ along, transits @ along
-        raw, count = response.derivatives(shifts, adjoint=direction is None), shifts.shape[1]
-        surface, drives = (
-            each[..., :count] + each[..., count:] @ coefficients for each in (raw.surface, raw.drives)
-        )
-        return Snapshots(surface, drives), inlet[0], transits
-
-    def _weights_at(self, time: float) -> Floats:
-        changes = [next(curves.weights(np.array([time]), np.zeros(1))).value[0] for curves in self._curves]
-        return np.asarray(self._initial + np.array(changes))
-
-    def _fields(self) -> Fields:
-        return Fields(self._response, self._bore, self._state.case, self._state.bore)
+        points, inlet = domain.reference[node], np.flatnonzero(domain.at_inlet[node])
+        flows = by_entering.whole().sum(axis=0)[inlet]
+        beyond = np.column_stack([points[inlet, :-1], np.full(len(inlet), choose_grid(setup).z[1])])
+        rows, columns = np.meshgrid(inlet, KDTree(points).query(beyond)[1], indexing="ij")
+        entries = (np.eye(len(inlet)) - flows / flows.sum()).ravel(), (rows.ravel(), columns.ravel())
+        return by_entering, sparse.csr_array(entries, shape=(len(node),) * 2) @ self._to_heat

@@ -5,7 +5,7 @@ from typing import Any
 from petsc4py import PETSc
 
 from fem_fouling.arrays import Floats
-from fem_fouling.models.conjugate.solvers.iterative.factors import Factors
+from fem_fouling.models.conjugate.solvers.factors import Factors
 from fem_fouling.models.conjugate.solvers.iterative.galerkin import galerkin
 from fem_fouling.models.conjugate.solvers.iterative.level import Level
 from fem_fouling.models.conjugate.solvers.iterative.schwarz import smoothers

@@ -15,7 +15,7 @@ import numpy as np
 from petsc4py import PETSc
 
 from fem_fouling.arrays import Floats, Integers
-from fem_fouling.models.conjugate.solvers.iterative.factors import Factors
+from fem_fouling.models.conjugate.solvers.factors import Factors
 from fem_fouling.models.conjugate.solvers.iterative.level import Level
 from fem_fouling.models.conjugate.solvers.matrices import index_set, local_copy, owning
 

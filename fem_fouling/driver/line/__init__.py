@@ -1,1 +1,0 @@
-"""Long turbulent lines with many readings, as a fibre gives them, at a cost linear in the length."""

@@ -1,0 +1,180 @@
+"""`plan` for steady readings: what the case's instrument could detect, and where sensors should go."""
+
+import time
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from fem_fouling.arrays import Floats, Integers
+from fem_fouling.case.pipe.inputs import PipeCase
+from fem_fouling.case.pipe.profile import Profile
+from fem_fouling.caution import Caution
+from fem_fouling.driver.build import PipeProblem, build, even_layer
+from fem_fouling.driver.meshes import Progress, open_model
+from fem_fouling.driver.posteriors.base import Detection
+from fem_fouling.driver.posteriors.detection import detect, detect_on_line
+from fem_fouling.driver.posteriors.screening import screen
+from fem_fouling.driver.setup import set_up, without_deposit
+from fem_fouling.driver.solved import described
+from fem_fouling.driver.spans import as_line, span_warnings
+from fem_fouling.driver.validity.pipe import case_warnings, fluid_warnings
+from fem_fouling.inference.bayes.gaussian import posterior_root
+from fem_fouling.inference.bayes.laplace import Laplace
+from fem_fouling.inference.design.placement import best_places
+from fem_fouling.inference.markov.posterior import LinePosterior
+from fem_fouling.instruments.base import Instrument
+from fem_fouling.instruments.contact import Contact
+from fem_fouling.interval import Z95
+from fem_fouling.models.conjugate.size import factored, is_iterative
+from fem_fouling.models.setup import Setup
+from fem_fouling.readings.sensors import Sensors
+from fem_fouling.units.words import thickness_text
+
+MOST_SENSORS = 2000  # beyond which the exchange of places takes minutes
+_USUAL_COUNT = {2: 20, 3: 96}  # sensors, by dimension: about what a logger has, and eight rings of twelve
+
+
+def plan_sensors(
+    instrument: Instrument, is_own: bool, count: int | None, progress: Progress
+) -> tuple[dict[str, Any], list[Caution]]:
+    """Return the fields of a `PlanResult`, and its warnings. `count` is how many sensors to propose."""
+    case, own, setup = instrument.case, instrument.sensors if is_own else None, set_up(instrument)
+    dimension, layer = setup.regime.dimension, without_deposit(case)
+    count = count or (min(len(own), MOST_SENSORS) if own else _USUAL_COUNT[dimension])
+    even = evenly(0.0, case.pipe.length, count, dimension == 3)
+    places = _at_usual_depth(
+        own, even, _grid(case, max(120, 2 * count), 1) if dimension == 2 else _grid(case, 40, 24)
+    )
+    offered = replace(Contact.at(case, places), table=instrument.table)
+    line = as_line(setup) if own and not instrument.readings.views else setup
+    if not (own and (len(own) > count or instrument.readings.views)):
+        setup = set_up(replace(Contact.at(case, even), table=instrument.table))
+    # One model gives J at the places on offer, then at the case's own, then of any pressure drop.
+    joint = replace(setup, sensors=_joined(places, own) if own and not line.is_line else places)
+    with open_model(factored(joint) if is_iterative(joint) else joint, progress) as model:
+        start, parameters = time.perf_counter(), even_layer(offered, joint, layer)
+        outputs, jacobian = model.predict(parameters), model.jacobian(parameters)
+        fields = described(joint, model, time.perf_counter() - start)
+        warnings = [
+            *span_warnings(joint),
+            *case_warnings(case, setup.regime),
+            *fluid_warnings(case, *model.temperature_range()),
+        ]
+
+    def foreseen(reader: Instrument, rows: Integers) -> tuple[PipeProblem, Laplace]:
+        rows = np.append(rows, np.arange(len(joint.sensors), len(outputs)))
+        pipe = build(reader.showing(outputs[rows]), replace(setup, sensors=reader.sensors))
+        return pipe, pipe.unread(layer, outputs[rows], jacobian[rows])
+
+    pipe, everywhere = foreseen(offered, np.arange(len(places)))
+    grid, even_rows = pipe.grid, np.arange(count)
+    best_rows = _propose(pipe, _reading(everywhere, even_rows[:0]), count)
+    even_band, best_band = (half_width(pipe, _reading(everywhere, rows)) for rows in (even_rows, best_rows))
+    # The search lowers the variance, which is not quite the width.
+    if grid.mean(best_band) > grid.mean(even_band):
+        best_rows, best_band = even_rows, even_band
+    proposed = present = detection(pipe, _reading(everywhere, best_rows))
+    if line.is_line:
+        present = _line_detection(instrument, line)
+    elif own:
+        present = detection(*foreseen(instrument, np.arange(len(places), len(joint.sensors))))
+    if case.inversion.unknown == "fouling" and case.fouling.limit and present.limit > case.fouling.limit:
+        warnings.append(
+            Caution(
+                "limit_undetectable",
+                f"A deposit at the limit of {thickness_text(case.fouling.limit)} could go unseen by these "
+                "sensors. A bare, strongly cooled section and well-known inputs help more than further sensors.",
+            )
+        )
+    rows = best_rows[np.lexsort((places.angles[best_rows], places.z[best_rows]))]
+    fields |= detection_fields(present, proposed, dimension == 3) | {
+        "band_half_width_m": grid.mean(best_band),
+        "even_band_half_width_m": grid.mean(even_band),
+        "proposed": Sensors(
+            places.z[rows], places.angles[rows] if dimension == 3 else None, places.radii[rows]
+        ),
+        "band": Profile(grid.z, grid.theta, grid.shaped(best_band)),
+        "even_band": Profile(grid.z, grid.theta, grid.shaped(even_band)),
+    }
+    return fields, warnings
+
+
+def detection(pipe: PipeProblem, laplace: Laplace) -> Detection:
+    """Scan as a verdict would, with the errors that it assumes."""
+    return detect(pipe, laplace.with_problem(laplace.problem.with_errors(*pipe.likelihood.assumed_errors)))
+
+
+def detection_fields(present: Detection, proposed: Detection, around: bool) -> dict[str, Any]:
+    limits = {
+        "detection_limit_m": present.limit,
+        "uniform_detection_limit_m": present.uniform_limit,
+        "proposed_detection_limit_m": proposed.limit,
+    }
+    detectable = Profile(present.z, present.theta if around else None, present.patch_limits)
+    return {name: limit if np.isfinite(limit) else None for name, limit in limits.items()} | {
+        "detectable": detectable
+    }
+
+
+def half_width(pipe: PipeProblem, laplace: Laplace) -> Floats:
+    """Return the band's expected half-width at each point of the grid."""
+    return np.asarray(Z95 * np.linalg.norm(_spread(pipe, laplace), axis=1))
+
+
+def evenly(start: float, end: float, count: int, around: bool) -> Sensors:
+    """Space sensors evenly along the pipe. `around` turns each by the golden angle, which suits any count."""
+    turns = np.arange(count) * np.pi * (3 - 5**0.5) % (2 * np.pi)
+    return Sensors(start + (end - start) * (np.arange(count) + 0.5) / count, turns if around else None)
+
+
+def _grid(case: PipeCase, stations: int, angles: int) -> Sensors:
+    z, theta = np.meshgrid((np.arange(stations) + 0.5) / stations, np.arange(angles) / angles, indexing="ij")
+    return Sensors(case.pipe.length * z.ravel(), 2 * np.pi * theta.ravel())
+
+
+def _joined(*groups: Sensors) -> Sensors:
+    return Sensors(*np.concatenate([[group.z, group.angles, group.radii] for group in groups], axis=1))
+
+
+def _at_usual_depth(own: Sensors | None, *groups: Sensors) -> Sensors:
+    """Join the groups, at the depth that most of the case's own sensors have."""
+    radii, counts = np.unique(own.radii if own else [np.nan], return_counts=True)
+    joined = _joined(*groups)
+    return replace(joined, r=np.full(len(joined), radii[counts.argmax()]))
+
+
+def _line_detection(instrument: Instrument, setup: Setup) -> Detection:
+    with open_model(setup, None) as model:
+        parameters = even_layer(instrument, setup, 0.0)
+        pipe = build(instrument.showing(model.predict(parameters)), setup)
+        problem, screening = pipe.problem.with_errors(*pipe.likelihood.assumed_errors), screen(pipe, model)
+        clean = LinePosterior.at(
+            problem, screening, problem.unknowns(0.0), model.linearised(parameters), None
+        )
+        return detect_on_line(pipe, clean, model)
+
+
+def _reading(everywhere: Laplace, rows: Integers) -> Laplace:
+    """Return what would be known with sensors at these places alone."""
+    used = np.arange(len(everywhere.inliers)) >= everywhere.problem.readings
+    used[rows] = True
+    return replace(everywhere, inliers=used.astype(float))
+
+
+def _root(laplace: Laplace) -> Floats:
+    return posterior_root(laplace.misfit.gram, laplace.reference_root())
+
+
+def _spread(pipe: PipeProblem, laplace: Laplace) -> Floats:
+    problem = laplace.problem
+    return np.asarray(
+        pipe.grid.design @ (problem.chain(laplace.x)[problem.u] @ _root(laplace)[: problem.z.stop])
+    )
+
+
+def _propose(pipe: PipeProblem, unread: Laplace, count: int) -> Integers:
+    """Improve on the even places, which are the first ones."""
+    problem, spread = unread.problem, _spread(pipe, unread)
+    responses = (unread.jacobian.scaled(1 / problem.noise) @ _root(unread))[: problem.readings]
+    return best_places(responses, spread.T @ spread, np.arange(count))

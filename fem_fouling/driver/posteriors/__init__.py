@@ -1,0 +1,1 @@
+"""A pipe's posterior in its own terms: a dense one, or a long line's banded one."""

@@ -1,1 +1,0 @@
-"""What a camera survey, or a fitting, adds to an inversion."""

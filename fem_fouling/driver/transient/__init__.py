@@ -1,1 +1,0 @@
-"""The steps of `invert`, `simulate`, `check` and `plan` for readings in time."""

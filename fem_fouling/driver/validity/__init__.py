@@ -1,0 +1,1 @@
+"""Warnings for where a model or a fit does not hold."""

@@ -1,0 +1,1 @@
+"""A thermal camera: its patches of pixels, and the errors of paint, optics and air that they share."""

@@ -1,0 +1,1 @@
+"""Sensors that are logged in time: their gains, lags and offsets, and what drives the pipe."""

@@ -1,1 +1,0 @@
-"""A turbulent line as a thin wall between two films, on cubic splines. It needs no DOLFINx."""
