@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from fem_fouling.caution import Caution
 from fem_fouling.commands.api.command import command
 from fem_fouling.commands.api.sources import DataSource, data_path
 from fem_fouling.errors import InputError
@@ -12,6 +13,7 @@ from fem_fouling.readings.tables.table import Table
 from fem_fouling.readings.thermography.image import Image
 from fem_fouling.readings.thermography.scene.saturation import saturated_pixels
 from fem_fouling.readings.thermography.settings import implausible_settings
+from fem_fouling.readings.times.row_times import AmbiguousDatesError
 from fem_fouling.results.inspect import ColumnSummary, InspectResult
 
 _MOST_EXAMPLES, _MOST_SKIPPED = 3, 10
@@ -39,18 +41,20 @@ def describe_data(data: Table | Image) -> InspectResult:
 
 def _describe_image(image: Image) -> InspectResult:
     rows, columns = image.values.shape
-    objections = [f"{image.path.name} cannot serve as readings: {image.objection}"] if image.objection else []
-    objections += [f"{image.path.name}: {fault}" for fault in implausible_settings(image.settings).values()]
+    name, warnings = image.path.name, []
+    if image.objection:
+        warnings.append(Caution("not_temperatures", f"{name} cannot serve as readings: {image.objection}"))
+    for fault in implausible_settings(image.settings).values():
+        warnings.append(Caution("camera_setting", f"{name}: {fault}"))
     if count := int(saturated_pixels(image).sum()):
-        objections.append(
-            f"{image.path.name}: pixels that are saturated, at an end of the camera's range: {count:,}."
-        )
+        words = f"{name}: pixels that are saturated, at an end of the camera's range: {count:,}."
+        warnings.append(Caution("saturated_pixels", words))
     return InspectResult(
-        file=printable(image.path.name),
+        file=printable(name),
         kind="image",
         file_format=image.format,
         skipped=_preamble(image.header_lines),
-        warnings=(*objections, *image.warnings),
+        warnings=(*warnings, *image.warnings),
         rows=rows,
         shape=(rows, columns),
         unit=image.unit,
@@ -97,11 +101,12 @@ def _describe_numbers(column: Column) -> ColumnSummary:
     return ColumnSummary(column.name, column.unit, int(valid.sum()), least, most, rejected=examples)
 
 
-def _describe_times(table: Table, column: Column, warnings: list[str]) -> ColumnSummary:
+def _describe_times(table: Table, column: Column, warnings: list[Caution]) -> ColumnSummary:
     try:
         times = table.times(column.number, key="")
     except InputError as error:  # a case can settle what the file leaves open
-        warnings.append(str(error))
+        code = "ambiguous_dates" if isinstance(error, AmbiguousDatesError) else "unreadable_times"
+        warnings.append(Caution(code, str(error)))
         stamps = [cell for cell in column.cells if content(cell) == "time"]
         return ColumnSummary(
             column.name, None, len(stamps), first=printable(stamps[0]), last=printable(stamps[-1])

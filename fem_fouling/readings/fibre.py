@@ -14,6 +14,7 @@ import numpy as np
 from fem_fouling.arrays import Floats
 from fem_fouling.case.pipe.inputs import PipeCase
 from fem_fouling.case.pipe.readings_table import ReadingsTable
+from fem_fouling.caution import Caution
 from fem_fouling.errors import InputError
 from fem_fouling.readings.positions import require_column
 from fem_fouling.readings.sensors import REACH, Readings, Sensors
@@ -60,9 +61,12 @@ def stretch_on_pipe(data: Table, case: PipeCase, table: ReadingsTable) -> Stretc
     if table.resolution is None and is_trace(data) and known.size > 1:
         resolution = 2 * float(np.median(np.diff(known)))  # Nyquist's limit: no instrument is sharper
         remark(
-            "readings.resolution is not given, so the fibre's was taken as twice its sampling interval, "
-            f"{format_quantity(resolution, 'length')}. If the data sheet says more, a short deposit is "
-            "thicker than found."
+            Caution(
+                "assumed_value",
+                "readings.resolution is not given, so the fibre's was taken as twice its sampling interval, "
+                f"{format_quantity(resolution, 'length')}. If the data sheet says more, a short deposit is "
+                "thicker than found.",
+            )
         )
     z = (along - (table.origin or 0.0)) * (-1 if table.against_flow else 1)
     margin = REACH * resolution / _RISE - _ROUNDING * length

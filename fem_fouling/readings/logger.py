@@ -8,6 +8,7 @@ import numpy as np
 from fem_fouling.arrays import Booleans, Floats, Integers
 from fem_fouling.case.pipe.inputs import PipeCase
 from fem_fouling.case.pipe.readings_table import Moment, ReadingsTable
+from fem_fouling.caution import Caution
 from fem_fouling.errors import InputError
 from fem_fouling.readings.plausible import check_scale, expected_temperatures, fitting_unit, overruled_unit
 from fem_fouling.readings.positions import inside_pipe
@@ -56,7 +57,11 @@ def logger_readings(data: Table, case: PipeCase, table: ReadingsTable) -> Readin
     window = find_window(possible[:, alive], case.outside.temperature)
     if table.window:
         if window is None or window.stop - window.start < len(rows) / 2:
-            warnings.append(f"{data.path.name}: the temperatures are not steady over readings.window.")
+            warnings.append(
+                Caution(
+                    "not_steady", f"{data.path.name}: the temperatures are not steady over readings.window."
+                )
+            )
     elif window is None:
         raise InputError(
             f"{data.path}: the temperatures never settle, and the model needs a steady state. "
@@ -66,8 +71,11 @@ def logger_readings(data: Table, case: PipeCase, table: ReadingsTable) -> Readin
         rows, possible = rows[window], possible[window]
         alive &= alive_channels(possible, data)
         warnings.append(
-            f"{data.path.name}: only the steady part was used, lines {data.lines[rows].min()} to "
-            f"{data.lines[rows].max()}. Set readings.window to choose another."
+            Caution(
+                "steady_window",
+                f"{data.path.name}: only the steady part was used, lines {data.lines[rows].min()} to "
+                f"{data.lines[rows].max()}. Set readings.window to choose another.",
+            )
         )
     warnings += [set_aside_warning(data, sensors.names[i], kelvin[rows, i]) for i in np.flatnonzero(~alive)]
     step = resolution(kelvin)
@@ -82,7 +90,7 @@ def logger_readings(data: Table, case: PipeCase, table: ReadingsTable) -> Readin
     )
 
 
-def read_times(data: Table, table: ReadingsTable, warnings: list[str]) -> Times | None:
+def read_times(data: Table, table: ReadingsTable, warnings: list[Caution]) -> Times | None:
     """The rows' times. They may be absent or doubtful as long as the case does not rely on them."""
 
     def read(order: str | None) -> Times:
@@ -95,7 +103,7 @@ def read_times(data: Table, table: ReadingsTable, warnings: list[str]) -> Times 
         if any(isinstance(end, dt.datetime) for end in table.window or ()):
             raise
         if not table.date:
-            warnings.append(f"The readings are left undated: {error}")
+            warnings.append(Caution("ambiguous_dates", f"The readings are left undated: {error}"))
         times = min(map(read, ORDERS[:2]), key=lambda each: np.nanmax(each.seconds) - np.nanmin(each.seconds))
         return replace(times, dated=False)
     except InputError:
@@ -107,7 +115,7 @@ def read_times(data: Table, table: ReadingsTable, warnings: list[str]) -> Times 
 
 
 def read_channels(
-    data: Table, case: PipeCase, table: ReadingsTable, times: Times | None, warnings: list[str]
+    data: Table, case: PipeCase, table: ReadingsTable, times: Times | None, warnings: list[Caution]
 ) -> Floats:
     """Rows by channels."""
     columns = [data.column(name, key="readings.channels") for name in table.channels]
@@ -181,9 +189,9 @@ def alive_channels(kelvin: Floats, data: Table) -> Booleans:
     return np.asarray(valid >= _LEAST_VALID * np.median(valid[valid > 0]))
 
 
-def set_aside_warning(data: Table, name: str, kelvin: Floats) -> str:
+def set_aside_warning(data: Table, name: str, kelvin: Floats) -> Caution:
     cause = "has too few valid readings"
     if np.isfinite(kelvin).mean() > 0.5:
         typical = format_quantity(float(np.nanmedian(kelvin)), "temperature", 3)
         cause = f"reads about {typical}, as an open sensor may"
-    return f"{data.path.name}: {name} {cause}, and was set aside."
+    return Caution("dead_channel", f"{data.path.name}: {name} {cause}, and was set aside.")

@@ -6,6 +6,7 @@ import numpy as np
 
 from fem_fouling.arrays import Floats
 from fem_fouling.case.pipe.inputs import PipeCase
+from fem_fouling.caution import Caution
 from fem_fouling.errors import InputError
 from fem_fouling.readings.tables.column import Column
 from fem_fouling.units.convert import format_quantity, from_si, kind_of, to_si
@@ -23,7 +24,7 @@ def expected_temperatures(case: PipeCase) -> tuple[float, float]:
     return low - _HEATED_MARGIN * (flux < 0), high + _HEATED_MARGIN * (flux > 0)
 
 
-def check_scale(kelvin: Floats, unit: str, where: str, case: PipeCase) -> tuple[str, ...]:
+def check_scale(kelvin: Floats, unit: str, where: str, case: PipeCase) -> tuple[Caution, ...]:
     """`check_temperatures` for the sensors of a pipe."""
     low, high = expected_temperatures(case)
     if "fluid.inlet_temperature" in case.stand_ins:  # it is the unknown, and the case holds only a guess
@@ -31,7 +32,9 @@ def check_scale(kelvin: Floats, unit: str, where: str, case: PipeCase) -> tuple[
     return check_temperatures(kelvin, unit, where, low=low, high=high)
 
 
-def check_temperatures(kelvin: Floats, unit: str, where: str, *, low: float, high: float) -> tuple[str, ...]:
+def check_temperatures(
+    kelvin: Floats, unit: str, where: str, *, low: float, high: float
+) -> tuple[Caution, ...]:
     """Refuse readings that fit the expected range only on another scale.
 
     Celsius and Fahrenheit lie too near for certainty, so their confusion is returned as a warning.
@@ -52,7 +55,7 @@ def check_temperatures(kelvin: Floats, unit: str, where: str, *, low: float, hig
     in_kelvin = abs(written - typical) < 1e-6
     if typical < _NEVER_BELOW * low or (fitting and (in_kelvin or fitting[0] == "K")):
         raise InputError(message)
-    return (message,) if fitting else ()
+    return (Caution("doubtful_unit", message),) if fitting else ()
 
 
 def length_hint(lengths: Floats, most: float) -> str:
@@ -80,8 +83,10 @@ def fitting_unit(column: Column, given: str | None, case: PipeCase) -> str | Non
     return None if fits == [False, True] and not column.unit_is_ending else given
 
 
-def overruled_unit(used: str, given: str | None, path: Path) -> tuple[str, ...]:
+def overruled_unit(used: str, given: str | None, path: Path) -> tuple[Caution, ...]:
     """A warning if the file names another temperature scale than the case does."""
     if given is None or to_si(0.0, used, "temperature") == to_si(0.0, given, "temperature"):
         return ()
-    return (f"{path.name} names its unit, {used}, so the case's {given} was not used.",)
+    return (
+        Caution("unit_conflict", f"{path.name} names its unit, {used}, so the case's {given} was not used."),
+    )

@@ -9,6 +9,7 @@ import numpy as np
 from fem_fouling.arrays import Floats
 from fem_fouling.case.pipe.inputs import PipeCase
 from fem_fouling.case.pipe.readings_table import ColumnChoice, Columns
+from fem_fouling.caution import Caution
 from fem_fouling.errors import InputError
 from fem_fouling.readings.plausible import length_hint
 from fem_fouling.readings.sensors import Sensors
@@ -58,7 +59,7 @@ def require_column(table: Table, quantity: str, choice: ColumnChoice, *, key: st
 
 def read_positions(
     table: Table, case: PipeCase, columns: Columns | None, z: Floats | None = None
-) -> tuple[Sensors, list[str]]:
+) -> tuple[Sensors, list[Caution]]:
     """The position of each row, and any warnings.
 
     `columns` is None for a file that no case key describes. `z` takes the place of the file's own.
@@ -71,7 +72,10 @@ def read_positions(
     def read(column: Column, name: str, kind: Kind, unit: str | None, evident: str | None) -> Floats:
         if not (column.unit or unit) and evident:
             warnings.append(
-                f'{table.path.name}: column "{column.name}" names no unit; only {evident} fits it.'
+                Caution(
+                    "assumed_unit",
+                    f'{table.path.name}: column "{column.name}" names no unit; only {evident} fits it.',
+                )
             )
         return table.complete(
             column, kind, unit=unit or (None if column.unit else evident), key=key(f"{name}.unit")
@@ -103,8 +107,11 @@ def read_positions(
             and kind_of(column.unit or "") in ("length", "angle")
         ):
             warnings.append(
-                f'{table.path.name}: column "{column.name}" was not used. If it places the sensors, '
-                "name it as z, theta or r in [readings.columns]."
+                Caution(
+                    "unused_column",
+                    f'{table.path.name}: column "{column.name}" was not used. If it places the sensors, '
+                    "name it as z, theta or r in [readings.columns].",
+                )
             )
     sensors = Sensors(z, theta, r, tuple(f"line {line}" for line in table.lines))
     return sensors, warnings

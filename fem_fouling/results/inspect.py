@@ -1,8 +1,10 @@
 """How a data file was understood. Values are in the file's own units."""
 
+import json
 from dataclasses import asdict, dataclass, field
 from typing import Any, Literal
 
+from fem_fouling.caution import Caution
 from fem_fouling.readings.thermography.radiometry import Settings
 from fem_fouling.readings.thermography.settings import setting_words
 from fem_fouling.units.words import MISSING, counted
@@ -42,7 +44,7 @@ class InspectResult:
     """The format, encoding and separator, in words."""
     skipped: tuple[str, ...]
     """The lines that were not taken as data."""
-    warnings: tuple[str, ...]
+    warnings: tuple[Caution, ...]
     """Sentences on what is ambiguous in the file."""
     rows: int
     """The number of rows of data, or of pixels."""
@@ -61,6 +63,11 @@ class InspectResult:
     settings: dict[str, float] = field(default_factory=dict)
     """All that the camera assumed, in SI units, by the keys of `[readings.image]` that replace them."""
 
+    @property
+    def warning_codes(self) -> tuple[str, ...]:
+        """The code of each warning, which stays the same when its words change."""
+        return tuple(warning.code for warning in self.warnings)
+
     def as_json(self) -> dict[str, Any]:
         """What `inspect --json` prints."""
         own = (
@@ -68,9 +75,9 @@ class InspectResult:
             if self.kind == "table"
             else ("shape", "unit", "min", "max", "emissivity", "settings")
         )
-        return {
-            key: _plain(asdict(self)[key]) for key in ("kind", *own, "file_format", "skipped", "warnings")
-        }
+        values = json.loads(json.dumps(asdict(self)))  # with lists for tuples
+        shown = {key: values[key] for key in ("kind", *own, "file_format", "skipped", "warnings")}
+        return shown | {"warning_codes": list(self.warning_codes)}
 
     def summary(self) -> str:
         """In words. The warnings are not repeated in it."""
@@ -105,10 +112,3 @@ class InspectResult:
 
 def _shown(value: float | None) -> str:
     return MISSING if value is None else f"{value:.8g}"
-
-
-def _plain(value: Any) -> Any:
-    """With lists for tuples, as JSON has them."""
-    if isinstance(value, dict):
-        return {key: _plain(item) for key, item in value.items()}
-    return [_plain(item) for item in value] if isinstance(value, tuple) else value

@@ -12,6 +12,7 @@ from contextvars import ContextVar
 from dataclasses import dataclass, field
 from typing import Literal, cast
 
+from fem_fouling.caution import Caution
 from fem_fouling.errors import InputError
 
 type Units = Literal["si", "us"]
@@ -24,7 +25,7 @@ class _Scope:
     asked: Units | None = None  # by --units, which beats the case
     of_site: Units | None = None
     tag: str | None = None
-    remarks: list[str] = field(default_factory=list)
+    remarks: list[Caution] = field(default_factory=list)
 
 
 _scope: ContextVar[_Scope | None] = ContextVar("scope", default=None)
@@ -75,13 +76,13 @@ def adopt_site(units: Units | None, tag: str | None) -> None:
         scope.of_site, scope.tag = units, tag
 
 
-def remark(warning: str) -> None:
+def remark(warning: Caution) -> None:
     """Have the running command's result warn of this. Outside a command it does nothing."""
     if scope := _scope.get():
         scope.remarks.append(warning)
 
 
-def current_remarks() -> tuple[str, ...]:
+def current_remarks() -> tuple[Caution, ...]:
     return tuple(dict.fromkeys((_scope.get() or _Scope()).remarks))
 
 

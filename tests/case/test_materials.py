@@ -1,5 +1,6 @@
 import pytest
 from ht.insulation import k_material
+from scipy.stats import uniform
 from support import ROOT
 
 from fem_fouling.case.materials import MATERIALS, material
@@ -21,6 +22,12 @@ from fem_fouling.case.materials import MATERIALS, material
 def test_a_materials_range_holds_the_tabulated_value(name, role, in_ht):
     found = material(name, role)
     assert found.low <= k_material(in_ht) <= found.high
+
+
+def test_a_wide_range_counts_as_uniform_and_a_narrow_one_keeps_a_tenth():
+    wax, ice = (material(name, "deposit").conductivity for name in ("wax", "ice"))
+    assert (wax.value, wax.uncertainty) == pytest.approx((uniform.mean(0.13, 0.27), uniform.std(0.13, 0.27)))
+    assert (ice.value, ice.uncertainty) == pytest.approx((2.25, 0.225))
 
 
 def test_two_deviations_cover_every_range():

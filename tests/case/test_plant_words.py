@@ -109,6 +109,20 @@ def test_crude_oil_has_its_handbook_properties_and_their_uncertainties():
     assert fluid.viscosity_at(280.0) > fluid.viscosity_at(295.0) > 3 * fluid.viscosity
 
 
+@pytest.mark.parametrize(
+    ("keys", "assumed"),
+    [
+        ({"fluid.viscosity": ""}, "fluid.viscosity"),
+        (NO_CRUDE | {"fluid.name": "steam", "fluid.inlet_temperature": "200 degC"}, "fluid.pressure"),
+    ],
+)
+def test_a_value_that_the_fluid_lacks_is_assumed_with_a_warning(keys, assumed):
+    with shown_in(None):
+        line(keys)
+        (warning,) = current_remarks()
+    assert warning.code == "assumed_value" and assumed in warning
+
+
 def test_a_kinematic_viscosity_is_multiplied_by_the_density_at_its_temperature():
     assert line({}).fluid.viscosity == pytest.approx(11.6e-6 * 859.3, rel=1e-3)
     fluid = line({"fluid.viscosity": [["60 F", "11.6 cSt"], ["140 F", "4 cSt"]]}).fluid
@@ -131,7 +145,7 @@ def test_a_standard_volume_is_a_mass_whatever_the_lines_state(name, flow, kilogr
     keys = NO_CRUDE | {"fluid.name": name, "fluid.pressure": "5 barg", "fluid.inlet_temperature": "200 degC"}
     with shown_in(None):
         assert line(keys | {f"fluid.{key}": flow}).fluid.mass_flow == pytest.approx(kilograms, rel=2e-3)
-        assert reference in current_remarks()[0]
+        assert current_remarks()[0].code == "standard_flow" and reference in current_remarks()[0]
 
 
 @pytest.mark.parametrize(
@@ -143,7 +157,9 @@ def test_a_standard_volume_is_a_mass_whatever_the_lines_state(name, flow, kilogr
     ],
 )
 def test_the_pressure_and_the_temperature_of_saturated_steam_give_each_other(keys):
-    fluid = line(NO_CRUDE | {"fluid.mass_flow": "4 t/h"} | keys).fluid
+    with shown_in(None):
+        fluid = line(NO_CRUDE | {"fluid.mass_flow": "4 t/h"} | keys).fluid
+        assert [each.code for each in current_remarks()] == ["condensing_steam"]
     assert (fluid.inlet_temperature, fluid.pressure) == pytest.approx((457.25, 11.013e5), rel=1e-3)
     assert fluid.density == pytest.approx(5.64, rel=0.01) and fluid.condensing_film_coefficient
 

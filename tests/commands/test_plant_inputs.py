@@ -1,4 +1,4 @@
-"""Small inputs from the field that release 40b6085 misread or refused, with their right values."""
+"""Small inputs from the field that are easily misread, with their right values."""
 
 import json
 
@@ -22,7 +22,7 @@ def median_ua(result):
 def test_the_cases_gauge_pressure_beats_the_headings_bar():
     result = fem_fouling.exchanger(FIELD / "gauge-heading/case.toml")
     assert result.thickness_m == pytest.approx(0.25e-3, rel=0.1)
-    assert any("heading says bar" in warning and "barg" in warning for warning in result.warnings)
+    assert any(warning.code == "unit_conflict" and "barg" in warning for warning in result.warnings)
 
 
 def test_the_c_of_cold_is_not_taken_for_celsius():

@@ -8,6 +8,7 @@ import fem_fouling
 from fem_fouling.errors import InputError
 from fem_fouling.readings import limits
 from fem_fouling.readings.tables.table import read_table
+from fem_fouling.units.conventions import current_remarks, shown_in
 
 POSITIONS = np.round(11.905 + 0.01 * np.arange(35), 3)
 CELSIUS = np.where((POSITIONS > 12) & (POSITIONS < 12.15), np.round(60 - 100 * (POSITIONS - 12), 3), -200)
@@ -68,6 +69,14 @@ def test_a_trace_may_have_another_separator_or_decimal_mark(read):
         assert_is_the_pipes(read(TRACES["Sensornet"].replace(".", mark).replace("\t", separator), KEYS))
     rows, _, footer = TRACES["AP Sensing's trace"].removeprefix("[Trace.1]").partition("Date")
     assert_is_the_pipes(read(f"[Trace.1]{rows.replace('.', ',')}Date{footer}", KEYS))
+
+
+def test_a_resolution_that_is_not_given_is_twice_the_sampling_interval(read):
+    with shown_in(None):
+        assumed = read(TRACES["Silixa"], 'origin = "12 m"').sensors
+        assert [each.code for each in current_remarks()] == ["assumed_value"]
+    stated = read(TRACES["Silixa"], 'origin = "12 m"\nresolution = "20 mm"').sensors
+    assert assumed.spread == pytest.approx(stated.spread) and assumed.spread > 0
 
 
 def test_a_fibre_may_run_against_the_flow(read):

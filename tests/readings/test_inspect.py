@@ -45,7 +45,8 @@ def test_real_tables_have_their_known_rows_and_units(name, rows, index, unit, va
 
 
 def test_real_lock_in_amplitudes_are_said_not_to_be_temperatures():
-    assert "lock-in amplitude" in inspect(sample("irbis_lockin_amplitude.txt")).warnings[0]
+    warning = inspect(sample("irbis_lockin_amplitude.txt")).warnings[0]
+    assert warning.code == "not_temperatures" and "lock-in amplitude" in warning
 
 
 def test_a_thermogram_is_described_in_its_own_units():
@@ -67,7 +68,8 @@ def test_what_was_skipped_and_rejected_is_shown(save):
 
 
 def test_dates_that_fit_both_orders_are_a_warning_here(save):
-    assert "date_order" in inspect(save("time,T\n01/02/2025,1\n")).warnings[0]
+    found = inspect(save("time,T\n01/02/2025,1\n")).as_json()
+    assert found["warning_codes"] == ["ambiguous_dates"] and "date_order" in found["warnings"][0]
 
 
 def test_control_characters_in_a_file_never_reach_the_terminal(save):

@@ -123,7 +123,7 @@ def test_idle_time_warm_up_and_shutdown_are_left_out(read, seed):
     readings = read(log(np.vstack([np.full((600, 4), 20.0), warming(500, 30), cooling]), seed=seed), CHANNELS)
     assert np.all(np.abs(readings.temperature - 273.15 - LEVELS) < 3 * readings.noise)
     assert readings.noise.max() < 0.025
-    assert "only the steady part" in readings.warnings[0]
+    assert readings.warnings[0].code == "steady_window"
 
 
 def test_a_log_that_never_settles_is_refused(read):
@@ -151,6 +151,11 @@ def test_a_given_window_wins_over_a_longer_steady_part(read, window):
     assert readings.temperature == pytest.approx(LEVELS + 273.15, abs=0.04)
 
 
+def test_a_given_window_that_is_not_steady_is_warned_of(read):
+    readings = read(log(warming(200, 400)), f'window = ["0 s", "30 min"]\n{CHANNELS}')
+    assert [each.code for each in readings.warnings] == ["not_steady"]
+
+
 def test_a_window_beside_the_log_is_refused_with_the_logs_span(read):
     with pytest.raises(InputError, match="The log runs 2025-01-31T10:00:00 to"):
         read(log(steady(30)), f'window = ["12:00", "13:00"]\n{CHANNELS}')
@@ -162,7 +167,7 @@ def test_a_dead_channel_is_set_aside_by_name(read, dead):
     celsius[:, 1] = dead
     readings = read(log(celsius), CHANNELS)
     assert readings.sensors.names == ("channel A", "channel C", "channel D")
-    assert "channel B" in readings.warnings[0]
+    assert readings.warnings[0].code == "dead_channel" and "channel B" in readings.warnings[0]
 
 
 def test_a_coarse_resolution_is_not_averaged_away(read):
@@ -181,7 +186,7 @@ def test_a_spike_does_not_move_the_mean(read):
 def test_a_doubtful_date_order_costs_only_the_date(read):
     readings = read(log(steady(20), day="3/04/2023"), CHANNELS)
     assert readings.measured_at is None
-    assert "readings.date_order" in readings.warnings[0]
+    assert readings.warnings[0].code == "ambiguous_dates" and "readings.date_order" in readings.warnings[0]
     settled = read(log(steady(20), day="3/04/2023"), f'date_order = "day-first"\n{CHANNELS}')
     assert settled.measured_at.startswith("2023-04-03")
 

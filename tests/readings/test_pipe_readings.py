@@ -71,7 +71,8 @@ def test_a_missing_file_is_named(pipe):
 
 
 def test_fahrenheit_headed_celsius_is_warned_of(read):
-    assert "would in °F" in read("z [m],T [°C]\n0.1,135\n").warnings[0]
+    (warning,) = read("z [m],T [°C]\n0.1,135\n").warnings
+    assert warning.code == "doubtful_unit" and "°F" in warning
 
 
 def test_an_unknown_inlet_temperature_puts_no_narrow_bound_on_the_readings(save, pipe):
@@ -82,13 +83,14 @@ def test_an_unknown_inlet_temperature_puts_no_narrow_bound_on_the_readings(save,
 
 
 def test_an_unused_column_of_positions_is_warned_of(read):
-    assert '"depth" was not used' in read("z [m],depth [mm],T [K]\n0.1,2,330\n").warnings[0]
+    (warning,) = read("z [m],depth [mm],T [K]\n0.1,2,330\n").warnings
+    assert warning.code == "unused_column" and '"depth"' in warning
 
 
 def test_the_files_unit_wins_over_the_cases_with_a_warning(read):
     readings = read(PLAIN, 'unit = "degC"')
     assert readings.temperature[0] == 330.15
-    assert "degC was not used" in readings.warnings[0]
+    assert readings.warnings[0].code == "unit_conflict" and "degC" in readings.warnings[0]
 
 
 def test_angles_of_either_convention_lie_in_one_turn(read):

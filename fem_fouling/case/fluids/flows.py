@@ -5,6 +5,7 @@ import math
 from fem_fouling.case.fluids.names import FluidError, substance
 from fem_fouling.case.fluids.properties import NamedFluid
 from fem_fouling.case.fluids.states import State
+from fem_fouling.caution import Caution
 from fem_fouling.units.conventions import remark
 from fem_fouling.units.convert import format_quantity
 from fem_fouling.units.quantities import Measured, read_measured, with_unit, written_unit
@@ -36,8 +37,11 @@ def mass_flow_of_one(unit: str, name: str | None) -> float:
     if not math.isfinite(density):
         raise FluidError(f"{name} has no known density at {words}: give the mass flow")
     remark(
-        f"{unit} was taken at {words}, where {name} has {format_quantity(density, 'density')}. "
-        "If your meter has another reference, give the mass flow."
+        Caution(
+            "standard_flow",
+            f"{unit} was taken at {words}, where {name} has {format_quantity(density, 'density')}. "
+            "If your meter has another reference, give the mass flow.",
+        )
     )
     return float(flow.size * density)
 

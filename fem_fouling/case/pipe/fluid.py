@@ -10,6 +10,7 @@ from fem_fouling.case.fluids.viscosity import Kinematic, ViscosityCurve, Viscosi
 from fem_fouling.case.pipe.inputs import Fluid
 from fem_fouling.case.pipe.needed import Inputs
 from fem_fouling.case.pipe.tables import FluidTable, MassFlow
+from fem_fouling.caution import Caution
 from fem_fouling.units.conventions import remark
 from fem_fouling.units.convert import format_quantity
 from fem_fouling.units.quantities import Measured
@@ -89,8 +90,12 @@ def _with_properties_of(
             inputs.note(f"fluid.{name}", message)
     if backend == "OIL" and "viscosity" in found:
         remark(
-            f"fluid.viscosity is not given, so {format_quantity(found['viscosity'].value, 'viscosity', 2)} "
-            "was estimated from the API gravity. That can be far off: give a measured one."
+            Caution(
+                "assumed_value",
+                "fluid.viscosity is not given, so "
+                f"{format_quantity(found['viscosity'].value, 'viscosity', 2)} was estimated from the API "
+                "gravity. That can be far off: give a measured one.",
+            )
         )
     return table.model_copy(update=found)
 
@@ -104,8 +109,11 @@ def _steam_state(table: FluidTable, name: str, inputs: Inputs) -> tuple[FluidTab
             pressure = steam.dew_pressure(inlet.value)
         elif inlet:
             remark(
-                "fluid.pressure is not given, so the steam was taken at the pressure of the air. Give its "
-                'pressure, or write name = "saturated steam".'
+                Caution(
+                    "assumed_value",
+                    "fluid.pressure is not given, so the steam was taken at the pressure of the air. Give "
+                    'its pressure, or write name = "saturated steam".',
+                )
             )
             return table, False
         else:
@@ -150,9 +158,12 @@ def _condensing(
         inputs.note("fluid.mass_flow", f"fluid.mass_flow: {error}")
         return fluid
     remark(
-        "The steam was taken as saturated, and as condensing with a film coefficient of "
-        f"{format_quantity(found.film_coefficient, 'film_coefficient', 2)}. Condensate in the pipe, "
-        "or air in the steam, would read as a deposit."
+        Caution(
+            "condensing_steam",
+            "The steam was taken as saturated, and as condensing with a film coefficient of "
+            f"{format_quantity(found.film_coefficient, 'film_coefficient', 2)}. Condensate in the pipe, "
+            "or air in the steam, would read as a deposit.",
+        )
     )
     return replace(
         fluid,

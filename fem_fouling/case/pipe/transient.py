@@ -10,6 +10,7 @@ from fem_fouling.case.pipe.inputs import Heater, PipeCase
 from fem_fouling.case.pipe.tables import FoulingTable, InsulationTable, PipeFile, PipeTable
 from fem_fouling.case.pipe.transient_tables import HeaterTable, Logged
 from fem_fouling.case.storage import WAX_SOFTENS, storage_of
+from fem_fouling.caution import Caution
 from fem_fouling.errors import InputError
 from fem_fouling.units.conventions import remark
 from fem_fouling.units.convert import format_quantity
@@ -96,7 +97,7 @@ def _remark_on_steady_keys(file: PipeFile, case: PipeCase) -> None:
         ("readings.pressure_drop", file.readings and file.readings.pressure_drop, "reads the log alone"),
     ):
         if given:
-            remark(f"{key} had no effect: the transient model {reason}.")
+            remark(Caution("unused_key", f"{key} had no effect: the transient model {reason}."))
 
 
 def _material(table: PipeTable | FoulingTable | InsulationTable) -> str | None:

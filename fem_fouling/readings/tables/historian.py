@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fem_fouling.arrays import Floats, Integers
+from fem_fouling.caution import Caution
 from fem_fouling.errors import InputError
 from fem_fouling.readings.limits import check_limit
 from fem_fouling.readings.tables.block import Block
@@ -52,7 +53,7 @@ def as_scans(block: Block, columns: tuple[Column, ...]) -> tuple[Block, tuple[Co
         return block, columns
     parts = stamp_columns(columns, clocks[0])
     others = [column for column in columns if column not in parts and column not in clocks]
-    warnings: list[str] = []
+    name, warnings = block.source.path.name, list[Caution]()
     tags = _long_tags(block, others, warnings)
     is_long = bool(tags)
     if not is_long and all(column in parts for column in clocks):  # else each tag has times of its own
@@ -79,14 +80,19 @@ def as_scans(block: Block, columns: tuple[Column, ...]) -> tuple[Block, tuple[Co
     if held := [tag.column.name for tag, holds in zip(tags, found.held, strict=True) if holds]:
         names = ", ".join(held[:5]) + (f" and {len(held) - 5} more" if len(held) > 5 else "")
         warnings.append(
-            f"some tags were not logged in every row, and each was taken to keep its last value: {names}."
+            Caution(
+                "held_values",
+                f"{name}: some tags were not logged in every row, and each was taken to keep its last "
+                f"value: {names}.",
+            )
         )
     if found.stagger:
-        warnings.append(f"tags logged within {found.stagger:.3g} s of each other were joined in one row.")
+        words = f"{name}: tags logged within {found.stagger:.3g} s of each other were joined in one row."
+        warnings.append(Caution("joined_rows", words))
     source = replace(
         block.source,
         format=f"{block.source.format}, {'a row for each tag and time' if is_long else 'logged on change'}",
-        warnings=(*block.source.warnings, *(f"{block.source.path.name}: {each}" for each in warnings)),
+        warnings=(*block.source.warnings, *warnings),
     )
     return replace(block, source=source, lines=block.lines[found.rows]), tuple(kept)
 
@@ -115,7 +121,7 @@ def _sparse_tags(block: Block, columns: Sequence[Column]) -> list[_Tag]:
     return [_Tag(_picked(column, each), each) for column, each in zip(numeric, rows, strict=True)]
 
 
-def _long_tags(block: Block, columns: Sequence[Column], warnings: list[str]) -> list[_Tag]:
+def _long_tags(block: Block, columns: Sequence[Column], warnings: list[Caution]) -> list[_Tag]:
     """Empty unless one column names the tag, and one alone holds values."""
     if not 2 <= len(columns) <= 12:
         return []
@@ -148,7 +154,7 @@ def _long_tags(block: Block, columns: Sequence[Column], warnings: list[str]) -> 
     check_limit(block.source.path, len(places), "columns")
     cells = np.array([cell if cell.strip() else "NaN" for cell in values[0].cells], dtype=object)
     for column in quality:
-        cells[_is_bad(column, warnings)] = "Bad"
+        cells[_is_bad(column, block.source.path.name, warnings)] = "Bad"
     spelt = np.array([cell.strip(" .") for cell in units.cells] if units else [""] * len(cells), dtype=object)
     descriptions = [column.cells for column in words if column is not names and column not in values]
     tags = []
@@ -183,7 +189,7 @@ def _holds_units(column: Column) -> bool:
     return not _TAG.fullmatch(fold(column.name)) and bool(cells) and all(map(as_unit, cells))
 
 
-def _is_bad(column: Column, warnings: list[str]) -> list[bool]:
+def _is_bad(column: Column, file: str, warnings: list[Caution]) -> list[bool]:
     cells = [cell.strip().lower() for cell in column.cells]
     distinct, codes = set(cells) - {""}, {cell for cell in set(cells) if cell.isdecimal()}
     if "questionable" in fold(column.name):
@@ -193,9 +199,8 @@ def _is_bad(column: Column, warnings: list[str]) -> list[bool]:
     elif len(codes) > 1:  # 0 is good in some systems and bad in others
         usual = max(codes, key=cells.count) if len(codes) < 50 else "0"
         bad = codes - {usual}
-        warnings.append(
-            f'values whose "{printable(column.name)}" is not the usual {usual} were taken as bad.'
-        )
+        words = f'{file}: values whose "{printable(column.name)}" is not the usual {usual} were taken as bad.'
+        warnings.append(Caution("quality_codes", words))
     else:
         bad = {cell for cell in distinct if content(cell) == "bad" or _BAD_QUALITY.match(cell)} - {"-"}
     return [cell in bad for cell in cells]

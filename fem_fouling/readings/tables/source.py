@@ -9,6 +9,7 @@ from pathlib import Path
 
 from fem_fouling.case.memory import held
 from fem_fouling.case.text import decode, encoding_of
+from fem_fouling.caution import Caution
 from fem_fouling.errors import InputError
 from fem_fouling.readings.limits import LIMITS, check_limit
 from fem_fouling.readings.tables.cells import VALUES, content, sample
@@ -42,7 +43,7 @@ class Source:
     lines: list[str]  # the first is line 1 of the file, or row 1 of the sheet
     separator: str
     format: str  # in words
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Caution, ...] = ()
     measured_at: str | None = None  # as a fibre-optic instrument wrote it
 
 

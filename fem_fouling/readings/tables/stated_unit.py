@@ -3,6 +3,7 @@
 import math
 from pathlib import Path
 
+from fem_fouling.caution import Caution
 from fem_fouling.errors import InputError
 from fem_fouling.readings.tables.column import Column
 from fem_fouling.units.conventions import remark
@@ -36,8 +37,11 @@ def unit_of(path: Path, column: Column, kind: Kind, stated: str | None, key: str
         raise InputError(f"{place}: {fault}{f', or set {key}' if key else ''}.")
     if column.unit_is_ending and own in ("c", "f", "k"):
         remark(
-            f'{path.name}, column "{column.name}": the ending of its name was taken for its unit, '
-            f"{'K' if own == 'k' else f'°{own.upper()}'}. If it is none, set {key or 'the unit'}."
+            Caution(
+                "assumed_unit",
+                f'{path.name}, column "{column.name}": the ending of its name was taken for its unit, '
+                f"{'K' if own == 'k' else f'°{own.upper()}'}. If it is none, set {key or 'the unit'}.",
+            )
         )
     return own
 
@@ -45,8 +49,11 @@ def unit_of(path: Path, column: Column, kind: Kind, stated: str | None, key: str
 def warn_of_conflict(path: Path, column: Column, stated: str, key: str | None) -> None:
     where = "name ends in" if column.unit_is_ending else "heading says"
     remark(
-        f'{path.name}, column "{column.name}": its {where} {column.unit}, but {key or "the case"} says '
-        f"{stated}, which was used."
+        Caution(
+            "unit_conflict",
+            f'{path.name}, column "{column.name}": its {where} {column.unit}, but {key or "the case"} says '
+            f"{stated}, which was used.",
+        )
     )
 
 

@@ -16,6 +16,7 @@ from pathlib import Path
 import numpy as np
 
 from fem_fouling.arrays import Booleans, Floats, Integers
+from fem_fouling.caution import Caution
 from fem_fouling.errors import InputError
 from fem_fouling.paths import StrPath
 from fem_fouling.readings.tables.block import Block, read_block, too_many_cells
@@ -64,24 +65,36 @@ class Table:
         return self.block.lines
 
     @property
-    def warnings(self) -> tuple[str, ...]:
+    def warnings(self) -> tuple[Caution, ...]:
         name, block = self.path.name, self.block
         found = [*block.source.warnings]
         found += [
-            f'{name}, column "{column.name}": {column.doubt}' for column in self.columns if column.doubt
+            Caution("decimal_mark", f'{name}, column "{column.name}": {column.doubt}')
+            for column in self.columns
+            if column.doubt
         ]
         found += [
-            f'{name}, column "{column.name}": the file gives two units, {column.unit} and '
-            f"{column.heading.rival}. Unless the case states one, the first is used."
+            Caution(
+                "unit_conflict",
+                f'{name}, column "{column.name}": the file gives two units, {column.unit} and '
+                f"{column.heading.rival}. Unless the case states one, the first is used.",
+            )
             for column in self.columns
             if column.heading.rival
         ]
         for line, text in list(block.skipped.items())[:1]:
             more = f", as were {len(block.skipped) - 1} more lines" if len(block.skipped) > 1 else ""
-            found.append(f'{name}, line {line}: "{text}" is not data and was skipped{more}.')
+            found.append(
+                Caution("skipped_lines", f'{name}, line {line}: "{text}" is not data and was skipped{more}.')
+            )
         for line, count in list(block.misshapen.items())[:1]:
             cause = too_many_cells(count, len(block.columns))
-            found.append(f"{name}, line {line}: {cause} Rows not read for this: {len(block.misshapen)}.")
+            found.append(
+                Caution(
+                    "skipped_lines",
+                    f"{name}, line {line}: {cause} Rows not read for this: {len(block.misshapen)}.",
+                )
+            )
         return tuple(found)
 
     @property

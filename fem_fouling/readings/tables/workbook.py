@@ -8,6 +8,7 @@ from pathlib import Path
 
 from python_calamine import CalamineSheet, CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
+from fem_fouling.caution import Caution
 from fem_fouling.errors import InputError
 from fem_fouling.readings.limits import check_limit
 from fem_fouling.readings.tables.cells import VALUES, content, printable
@@ -21,7 +22,7 @@ _FAR_ROW = re.compile(_ADDRESS + rb"[A-Za-z]*(\d{4,})[^>]*(?<!/)>(?=\s*<(?:\w+:)
 _SPREADSHEET_DAY_ZERO = 1904  # a clock alone may come with a day of this year or an earlier one
 
 
-def read_workbook(path: Path, data: bytes, sheet: str | None) -> tuple[list[str], str, tuple[str, ...]]:
+def read_workbook(path: Path, data: bytes, sheet: str | None) -> tuple[list[str], str, tuple[Caution, ...]]:
     """The lines and the title of the named sheet, or of the one with most values, and any warning."""
     try:
         if data.startswith(b"PK"):
@@ -57,7 +58,7 @@ def _column_number(letters: bytes) -> int:
     return sum((letter - ord("A") + 1) * 26**place for place, letter in enumerate(letters.upper()[::-1][:9]))
 
 
-def _named(path: Path, book: CalamineWorkbook, name: str) -> tuple[str, CalamineSheet, tuple[str, ...]]:
+def _named(path: Path, book: CalamineWorkbook, name: str) -> tuple[str, CalamineSheet, tuple[Caution, ...]]:
     for title in book.sheet_names:
         if printable(title).casefold() == name.strip().casefold():
             return printable(title), book.get_sheet_by_name(title), ()
@@ -65,7 +66,7 @@ def _named(path: Path, book: CalamineWorkbook, name: str) -> tuple[str, Calamine
     raise InputError(f'{path}: it has no sheet "{name}". {suggestion(name, titles)}')
 
 
-def _fullest(path: Path, book: CalamineWorkbook) -> tuple[str, CalamineSheet, tuple[str, ...]]:
+def _fullest(path: Path, book: CalamineWorkbook) -> tuple[str, CalamineSheet, tuple[Caution, ...]]:
     counts, sheet = {}, None
     for each in book.sheets_metadata:
         if each.visible == SheetVisibleEnum.Visible and each.typ == SheetTypeEnum.WorkSheet:
@@ -74,8 +75,11 @@ def _fullest(path: Path, book: CalamineWorkbook) -> tuple[str, CalamineSheet, tu
             counts[each.name] = sum(content(_text(c)) in VALUES for row in rows for c in row[:_TRIAL_COLUMNS])
     title, *others = (title for title, count in counts.items() if 2 * count >= max(counts.values()))
     warnings = tuple(
-        f'{path.name}: sheet "{printable(title)}" was read, but "{printable(other)}" holds data too. '
-        "The key `sheet`, beside `file` in the case, chooses another."
+        Caution(
+            "several_sheets",
+            f'{path.name}: sheet "{printable(title)}" was read, but "{printable(other)}" holds data too. '
+            "The key `sheet`, beside `file` in the case, chooses another.",
+        )
         for other in others[:1]
     )
     return (

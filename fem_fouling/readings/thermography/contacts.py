@@ -6,6 +6,7 @@ import numpy as np
 
 from fem_fouling.case.pipe.inputs import PipeCase
 from fem_fouling.case.pipe.readings_table import ReadingsTable
+from fem_fouling.caution import Caution
 from fem_fouling.readings.plausible import check_scale
 from fem_fouling.readings.positions import inside_pipe, one_turn
 from fem_fouling.readings.sensors import Readings, Sensors
@@ -34,9 +35,12 @@ def with_contacts(
     warnings = []
     if any(part.noise is None for part in parts):
         warnings.append(
-            "A contact reading has no uncertainty, so "
-            f"{format_quantity(_USUAL_ERROR, 'temperature_difference', 2)} was assumed. Give it as "
-            '"53.2 degC +/- 0.2 K", or in a noise column.'
+            Caution(
+                "assumed_value",
+                "A contact reading has no uncertainty, so "
+                f"{format_quantity(_USUAL_ERROR, 'temperature_difference', 2)} was assumed. Give it as "
+                '"53.2 degC +/- 0.2 K", or in a noise column.',
+            )
         )
     for index, part in enumerate(parts):
         count, theta = len(part.sensors), part.sensors.theta

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from fem_fouling.arrays import Floats
+from fem_fouling.caution import Caution
 from fem_fouling.errors import InputError
 from fem_fouling.readings.thermography.radiometry import Calibration, Settings
 
@@ -31,7 +32,7 @@ class Image:
     counts: Floats | None = None  # of a 16-bit file, whose scale the case may give
     content: str | None = None  # what the values are, if they are not temperatures
     header_lines: int = 0
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Caution, ...] = ()
 
     @property
     def objection(self) -> str | None:
@@ -46,9 +47,13 @@ class Image:
             raise InputError(f"{self.path}: {self.objection}")
 
 
-def missing_pixels(path: Path, values: Floats) -> tuple[str, ...]:
+def missing_pixels(path: Path, values: Floats) -> tuple[Caution, ...]:
     """A warning if some pixels hold no number, and an error if all do."""
     bad = int(np.isnan(values).sum())
     if bad == values.size:
         raise InputError(f"{path}: no pixel holds a valid number. Export the image again.")
-    return (f"{path.name}: pixels without a valid number were left out: {bad:,}.",) if bad else ()
+    return (
+        (Caution("invalid_pixels", f"{path.name}: pixels without a valid number were left out: {bad:,}."),)
+        if bad
+        else ()
+    )

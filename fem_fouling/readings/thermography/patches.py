@@ -6,6 +6,7 @@ import numpy as np
 
 from fem_fouling.arrays import Booleans, Floats, Integers
 from fem_fouling.case.pipe.inputs import PipeCase
+from fem_fouling.caution import Caution
 from fem_fouling.errors import InputError
 from fem_fouling.readings.positions import one_turn
 from fem_fouling.readings.sensors import Readings, Sensors
@@ -39,8 +40,12 @@ def view_readings(scene: Scene, mask: Integers, case: PipeCase, stated_noise: fl
     good = np.abs(residual) <= _OUTLIER * max(noise, scatter)
     if (~good).mean() > 0.02 or scatter > _MOST_SCATTER * noise:
         warnings.append(
-            f"{name}: the pixels scatter by {_apart(np.std(residual))}, against a noise of {_apart(noise)}. "
-            f"Something may cover the pipe, or {key}.start and end may be off: see the report's outline."
+            Caution(
+                "pixel_scatter",
+                f"{name}: the pixels scatter by {_apart(np.std(residual))}, against a noise of "
+                f"{_apart(noise)}. Something may cover the pipe, or {key}.start and end may be off: see the "
+                "report's outline.",
+            )
         )
     mask = mask.copy()
     mask[np.flatnonzero(used)[~good]] = Mask.INVALID
@@ -54,9 +59,12 @@ def view_readings(scene: Scene, mask: Integers, case: PipeCase, stated_noise: fl
     bins = fit_bins(label, place, shown + falloff)
     if axisymmetric and (around := _rms(bins.residual)) > _MOST_SCATTER * max(noise, scatter):
         warnings.append(
-            f"{name}: the temperature varies around the pipe by {_apart(around)}, against a noise of "
-            f"{_apart(noise)}, and was averaged. If the pipe's outline in the report is right, "
-            'set model.geometry = "3d".'
+            Caution(
+                "varies_around_pipe",
+                f"{name}: the temperature varies around the pipe by {_apart(around)}, against a noise of "
+                f"{_apart(noise)}, and was averaged. If the pipe's outline in the report is right, "
+                'set model.geometry = "3d".',
+            )
         )
     z, theta = bins.centres[0], None if axisymmetric else one_turn(view.facing + bins.centres[1])
     index = np.unique(label, return_inverse=True)[1]

@@ -8,6 +8,7 @@ import numpy as np
 
 from fem_fouling.case.pipe.inputs import PipeCase
 from fem_fouling.case.survey.image_table import ImageTable
+from fem_fouling.caution import Caution
 from fem_fouling.errors import InputError
 from fem_fouling.readings.thermography.frame import Frame
 from fem_fouling.readings.thermography.radiometry import LONG_WAVE
@@ -31,7 +32,7 @@ class Placement:
     end_z: float
     radius: float  # pixels, of the outline
     blur: float  # pixels
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Caution, ...] = ()
     inset: float = 0.0  # pixels by which the edges in the image lie inside the outline
 
     @property
@@ -99,15 +100,21 @@ def _checked(given: Placement, frame: Frame, case: PipeCase) -> Placement:
     wider, tolerance, warnings = edges.radius - given.radius, max(2.0, _OFF * given.radius), []
     if moved > tolerance:
         warnings.append(
-            f"{name}: the pipe's edges put its axis at {_ends(edges.axis)}, {moved:.0f} pixels from "
-            f"{key}.start and end. The edges were followed."
+            Caution(
+                "pipe_outline",
+                f"{name}: the pipe's edges put its axis at {_ends(edges.axis)}, {moved:.0f} pixels from "
+                f"{key}.start and end. The edges were followed.",
+            )
         )
     if abs(wider) > tolerance:
         warnings.append(
-            f"{name}: the pipe is {2 * edges.radius:.0f} pixels wide, where its diameter, its length and "
-            f"{key}.start "
-            f"and end make it {2 * given.radius:.0f}. Check them: positions along the pipe may be out of "
-            "scale."
+            Caution(
+                "pipe_outline",
+                f"{name}: the pipe is {2 * edges.radius:.0f} pixels wide, where its diameter, its length and "
+                f"{key}.start "
+                f"and end make it {2 * given.radius:.0f}. Check them: positions along the pipe may be out of "
+                "scale.",
+            )
         )
     return Placement(
         edges.axis if moved > _ROUNDING else given.axis,
@@ -120,7 +127,7 @@ def _checked(given: Placement, frame: Frame, case: PipeCase) -> Placement:
     )
 
 
-def _unseen(given: Placement, frame: Frame, case: PipeCase) -> tuple[str, ...]:
+def _unseen(given: Placement, frame: Frame, case: PipeCase) -> tuple[Caution, ...]:
     """An error or a warning for an outline along which the image has no edges."""
     across = given.radius * np.array([-1.3, 0, 1.3])
     left, middle, right = median(given.axis.sample(frame.kelvin, given.axis.stations, across), 1)
@@ -140,8 +147,11 @@ def _unseen(given: Placement, frame: Frame, case: PipeCase) -> tuple[str, ...]:
             "file and those keys. A pipe at the temperature of the air cannot be surveyed."
         )
     return (
-        f"{frame.path.name}: the pipe does not seem to fill its outline, so {frame.key}.start and end may "
-        f"be off.{hint} Look at the outline in the report.",
+        Caution(
+            "pipe_outline",
+            f"{frame.path.name}: the pipe does not seem to fill its outline, so {frame.key}.start and end "
+            f"may be off.{hint} Look at the outline in the report.",
+        ),
     )
 
 
@@ -176,7 +186,8 @@ def _found(frame: Frame, start_z: float, end_z: float, radius: float) -> Placeme
             f" By its diameter, the frame shows {format_quantity(shown, 'length', 3)} of it, where the "
             f"case has {format_quantity(wanted, 'length', 3)}."
         )
-    return Placement(axis, start_z, start_z + min(shown, wanted), edges.radius, edges.blur, (note,))
+    warnings = (Caution("pipe_found", note),)
+    return Placement(axis, start_z, start_z + min(shown, wanted), edges.radius, edges.blur, warnings)
 
 
 def _ends(line: Axis | Candidate) -> str:

@@ -8,6 +8,7 @@ import numpy as np
 from fem_fouling.case.pipe.inputs import PipeCase
 from fem_fouling.case.pipe.readings_table import ReadingsTable
 from fem_fouling.case.survey.image_table import ImageTable
+from fem_fouling.caution import Caution
 from fem_fouling.errors import InputError
 from fem_fouling.readings.plausible import check_scale
 from fem_fouling.readings.sensors import Readings, Sensors
@@ -27,15 +28,18 @@ _MUCH_MARKED = 0.3
 def thermogram_readings(images: list[Image], case: PipeCase, table: ReadingsTable) -> Readings:
     """The patches of all views, one view after another."""
     keys = [f"readings.image[{i}]" for i in range(len(images))] if len(images) > 1 else ["readings.image"]
-    scenes, warnings = [], list[str]()
+    scenes, warnings = [], list[Caution]()
     for each in zip(images, table.views, keys, strict=True):
         scenes.append(_scene(*each, case, table.unit, warnings))
     findings = [examine(scene, case) for scene in scenes]
     tolerance = max(fitting_margin(scene.placed, case) for scene in scenes)
     fittings = merged(case.fittings, [each for found in findings for each in found.fittings], tolerance)
     warnings += [
-        f"The image shows what looks like a {fitting}, which the case does not list. It was treated as a "
-        "fitting: add it to [[fittings]], or correct the one that is meant."
+        Caution(
+            "unlisted_fitting",
+            f"The image shows what looks like a {fitting}, which the case does not list. It was treated as a "
+            "fitting: add it to [[fittings]], or correct the one that is meant.",
+        )
         for fitting in fittings
         if not fitting.listed
     ]
@@ -68,7 +72,7 @@ def joined(parts: Sequence[Readings]) -> Readings:
 
 
 def _scene(
-    image: Image, view: ImageTable, key: str, case: PipeCase, unit: str | None, warnings: list[str]
+    image: Image, view: ImageTable, key: str, case: PipeCase, unit: str | None, warnings: list[Caution]
 ) -> Scene:
     frame = read_frame(image, view, key, case, unit)
     try:
@@ -93,22 +97,32 @@ def _scene(
     return Scene(frame, view, placed, pixels, kelvin)
 
 
-def _mask_warnings(scene: Scene, readings: Readings) -> list[str]:
+def _mask_warnings(scene: Scene, readings: Readings) -> list[Caution]:
     name, mask, warnings = scene.frame.path.name, readings.views[0].mask, []
     strip = mask[mask != Mask.OFF_PIPE]
     if (share := np.mean(strip == Mask.SATURATED)) > _WORTH_A_WARNING:
         warnings.append(
-            f"{name}: {100 * share:.0f} % of the pipe is saturated, at an end of the camera's range, and was "
-            "left out. Choose a wider range in the camera."
+            Caution(
+                "saturated_pixels",
+                f"{name}: {100 * share:.0f} % of the pipe is saturated, at an end of the camera's range, "
+                "and was left out. Choose a wider range in the camera.",
+            )
         )
     if (share := np.mean(scene.frame.uncalibrated[mask == Mask.USED])) > _WORTH_A_WARNING:
         warnings.append(
-            f"{name}: {100 * share:.0f} % of the pixels used lie beyond the range for which the camera is "
-            "calibrated, near saturation. Choose another range in the camera, or raise readings.bias."
+            Caution(
+                "uncalibrated_pixels",
+                f"{name}: {100 * share:.0f} % of the pixels used lie beyond the range for which the camera "
+                "is calibrated, near saturation. Choose another range in the camera, or raise "
+                "readings.bias.",
+            )
         )
     if (share := np.mean(strip == Mask.MARK)) > _MUCH_MARKED:
         warnings.append(
-            f"{name}: {100 * share:.0f} % of the pipe was masked as surface marks. Check in the report that "
-            "what is left is the evenly painted pipe."
+            Caution(
+                "surface_marks",
+                f"{name}: {100 * share:.0f} % of the pipe was masked as surface marks. Check in the report "
+                "that what is left is the evenly painted pipe.",
+            )
         )
     return warnings

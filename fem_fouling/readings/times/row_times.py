@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fem_fouling.arrays import Floats, Integers
+from fem_fouling.caution import Caution
 from fem_fouling.errors import InputError
 from fem_fouling.readings.tables.cells import printable
 from fem_fouling.readings.times.stamps import (
@@ -50,7 +51,7 @@ class Times:
     seconds: Floats  # since 1970, in UTC if the zone is known and else as written; NaN for a bad stamp
     dated: bool = True  # False for a time elapsed, or a clock without a day
     offsets: Floats | None = None  # of each row's clock from UTC, if known
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Caution, ...] = ()
     origin: tuple[int, TimeOptions] | None = None  # the number of the table's column, and how it was read
 
     def iso(self) -> list[str]:
@@ -163,9 +164,10 @@ def _on_one_clock(written: Floats, stated: Floats, heading: str, options: TimeOp
     back = np.flatnonzero((steps <= 0) & (steps >= -HOUR) & (written[valid][1:] % DAY <= 3 * HOUR))
     if not back.size or back.size > 1 + len(steps) // 100:
         return Times(written)
-    warning = (
+    warning = Caution(
+        "repeated_times",
         f"{options.path.name}, line {options.lines[valid][back[0] + 1]}: the time repeats, as at the end of "
-        f'summer time, and was taken as written. Set {options.named("time_zone")}, such as "Europe/Berlin".'
+        f'summer time, and was taken as written. Set {options.named("time_zone")}, such as "Europe/Berlin".',
     )
     return Times(written, warnings=(warning,))
 

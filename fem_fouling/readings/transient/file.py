@@ -8,6 +8,7 @@ import numpy as np
 from fem_fouling.arrays import Floats
 from fem_fouling.case.pipe.inputs import PipeCase
 from fem_fouling.case.pipe.readings_table import Moment, ReadingsTable
+from fem_fouling.caution import Caution
 from fem_fouling.errors import InputError
 from fem_fouling.readings import logger
 from fem_fouling.readings.plausible import fitting_unit
@@ -52,7 +53,11 @@ class LogFile:
         fresh = np.diff(seconds, prepend=-np.inf) > 0
         if 1 - fresh.mean() > _TIED:
             seconds = series.spread_ties(seconds)
-            self._warnings.append(f"{data.path.name}: rows that share a time stamp were spaced evenly.")
+            self._warnings.append(
+                Caution(
+                    "repeated_times", f"{data.path.name}: rows that share a time stamp were spaced evenly."
+                )
+            )
         else:
             rows, seconds = rows[fresh], seconds[fresh]
         self._rows, self._times = rows, seconds - self._zero
@@ -99,8 +104,11 @@ class LogFile:
         if len(log.times) > most:
             kept = series.thinned(log.temperature, most)
             warnings.append(
-                f"{data.path.name}: {len(kept):,} of the {len(log.times):,} rows were used, most of them "
-                "where the temperatures change. More would not narrow the band."
+                Caution(
+                    "thinned_log",
+                    f"{data.path.name}: {len(kept):,} of the {len(log.times):,} rows were used, most of them "
+                    "where the temperatures change. More would not narrow the band.",
+                )
             )
             log = replace(log, times=log.times[kept], temperature=log.temperature[:, kept])
         return replace(log, warnings=tuple(dict.fromkeys(warnings)))
@@ -129,7 +137,7 @@ class LogFile:
         z, heater = log.sensors.z, case.heater
         stuck = (spans == 0) & ((heater.start <= z) & (z <= heater.end) if heater and not inlet else True)
         self._warnings += [
-            f"{path.name}: {log.sensors.names[i]} never changes, and was set aside."
+            Caution("stuck_sensor", f"{path.name}: {log.sensors.names[i]} never changes, and was set aside.")
             for i in np.flatnonzero(stuck)
         ]
         stated = self._table.noise
@@ -161,8 +169,11 @@ class LogFile:
         if spikes.any():
             line = data.lines[self._rows[valid][spikes][0]]
             self._warnings.append(
-                f'{data.path.name}, column "{column.name}": spikes were left out, {spikes.sum()} in all, '
-                f"the first on line {line}."
+                Caution(
+                    "spikes",
+                    f'{data.path.name}, column "{column.name}": spikes were left out, {spikes.sum()} in all, '
+                    f"the first on line {line}.",
+                )
             )
         times, kelvin = self._times[valid][~spikes], kelvin[valid][~spikes]
         self._chosen &= (times[0] <= self._times) & (self._times <= times[-1])
@@ -174,8 +185,11 @@ class LogFile:
                 "readings.window sooner."
             )
         self._warnings += [
-            f"{data.path.name}: the fluid's temperature changed unrecorded from {_time(gap.start)} to "
-            f"{_time(gap.end)}. The band allows for that."
+            Caution(
+                "log_gap",
+                f"{data.path.name}: the fluid's temperature changed unrecorded from {_time(gap.start)} to "
+                f"{_time(gap.end)}. The band allows for that.",
+            )
             for gap in gaps
         ]
         return InletLog(times, kelvin, tuple(gaps))
@@ -194,8 +208,11 @@ class LogFile:
             )
         if off > times[-1]:
             self._warnings.append(
-                f"{self._data.path.name} ends before heater.off. The cooling after a pulse says most about "
-                "the deposit: log it too."
+                Caution(
+                    "short_log",
+                    f"{self._data.path.name} ends before heater.off. The cooling after a pulse says most "
+                    "about the deposit: log it too.",
+                )
             )
         return on, off
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fem_fouling.arrays import Booleans, Floats
+from fem_fouling.caution import Caution
 from fem_fouling.readings.sensors import Sensors
 
 
@@ -52,7 +53,7 @@ class Log:
     """The logged fluid."""
     measured_at: str | None = None
     """ISO 8601."""
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Caution, ...] = ()
     """What was odd about the file."""
 
     @property

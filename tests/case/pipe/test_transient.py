@@ -9,6 +9,7 @@ from fem_fouling.case.materials import MATERIALS
 from fem_fouling.case.pipe.file import load_pipe_case, resolved_inputs
 from fem_fouling.case.storage import storage_of
 from fem_fouling.errors import InputError
+from fem_fouling.units.conventions import current_remarks, shown_in
 
 REFERENCE = Path(__file__).parents[2] / "reference"
 PULSE, STEP = REFERENCE / "pulse-wax/case.toml", REFERENCE / "step-scale/case.toml"
@@ -40,6 +41,13 @@ def test_a_named_fluid_takes_its_properties_at_the_logged_temperature():
     case, _ = load_pipe_case(STEP, named, logged_inlet=353.15)
     assert case.fluid.viscosity == pytest.approx(3.54e-4, rel=0.01)
     assert (case.fluid.inlet_column, case.uncertainties["fluid.inlet_temperature"]) == ("Fluid", 0.5)
+
+
+def test_a_key_of_the_steady_model_is_said_to_have_no_effect():
+    with shown_in(None):
+        load_pipe_case(PULSE, {"readings.pressure_drop": "20 Pa"})
+        (warning,) = current_remarks()
+    assert warning.code == "unused_key" and "readings.pressure_drop" in warning
 
 
 def test_a_steady_case_ignores_the_stored_heat():

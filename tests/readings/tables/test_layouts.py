@@ -209,7 +209,7 @@ def test_a_tag_logged_on_change_keeps_its_value_and_a_bad_one_stays_bad(save):
     table = read_table(save(ON_CHANGE))
     np.testing.assert_array_equal(table.find("F").values, [2, 2, 3, 3, np.nan, np.nan, 4, 4])
     assert table.find("T").values[2] == 300.2
-    assert "keep its last value: T, F" in table.warnings[0]
+    assert table.warnings[0].code == "held_values" and ": T, F" in table.warnings[0]
 
 
 def test_a_tag_that_never_changes_is_logged_once(save):
@@ -240,9 +240,9 @@ def test_a_value_of_bad_quality_is_no_value(save, good, bad):
         [*rows[0], "Status"],
         *([*row, bad if index == 3 else good] for index, row in enumerate(rows[1:])),
     ]
-    assert np.flatnonzero(np.isnan(read_table(save(as_text(rows))).find("12-TIC-4021").values)).tolist() == [
-        1
-    ]
+    table = read_table(save(as_text(rows)))
+    assert np.flatnonzero(np.isnan(table.find("12-TIC-4021").values)).tolist() == [1]
+    assert [each.code for each in table.warnings] == (["quality_codes"] if good == 0 else [])
 
 
 def test_a_log_with_a_column_of_notes_is_not_taken_for_a_long_one(save):
@@ -264,23 +264,24 @@ def converted(save, heading, kind, unit, cell="2"):
 
 
 @pytest.mark.parametrize(
-    ("heading", "kind", "unit", "expected", "warned"),
+    ("heading", "kind", "unit", "expected", "code"),
     [
-        ("PI-201 [bar]", "pressure", "barg", 301325, True),
-        ("F [t/h]", "mass_flow", "kg/s", 2, True),
-        ("F [m3/h]", "mass_flow", "kg/s", 2, True),
-        ("T_in_c", "temperature", "degF", 256.4833, True),
-        ("T_in_c", "temperature", None, 275.15, True),
-        ("T_in_degC", "temperature", None, 275.15, False),
-        ("T [°C]", "temperature", "degC", 275.15, False),
-        ("m_c", "mass_flow", "kg/s", 2, False),
-        ("T_in_h", "temperature", "K", 2, False),
-        ("F [Mlb/h]", "mass_flow", "klb/h", 0.2519958, False),
+        ("PI-201 [bar]", "pressure", "barg", 301325, "unit_conflict"),
+        ("F [t/h]", "mass_flow", "kg/s", 2, "unit_conflict"),
+        ("F [m3/h]", "mass_flow", "kg/s", 2, "unit_conflict"),
+        ("T_in_c", "temperature", "degF", 256.4833, "unit_conflict"),
+        ("T_in_c", "temperature", None, 275.15, "assumed_unit"),
+        ("T_in_degC", "temperature", None, 275.15, None),
+        ("T [°C]", "temperature", "degC", 275.15, None),
+        ("m_c", "mass_flow", "kg/s", 2, None),
+        ("T_in_h", "temperature", "K", 2, None),
+        ("F [Mlb/h]", "mass_flow", "klb/h", 0.2519958, None),
     ],
 )
-def test_the_case_beats_the_heading_and_a_conflict_is_warned_of(save, heading, kind, unit, expected, warned):
+def test_the_case_beats_the_heading_and_a_conflict_is_warned_of(save, heading, kind, unit, expected, code):
     value, remarks = converted(save, heading, kind, unit)
-    assert value == pytest.approx(expected) and bool(remarks) == warned
+    assert value == pytest.approx(expected)
+    assert [each.code for each in remarks] == ([code] if code else [])
 
 
 def test_a_unit_in_the_cells_beats_the_ending_of_a_name(save):
@@ -297,7 +298,8 @@ def test_a_column_without_a_usable_unit_is_refused(save, heading, cause):
 
 
 def test_two_units_in_one_header_are_warned_of(save):
-    assert "two units, degF and °C" in read_table(save("z,T [°C]\nm,degF\n1,20\n2,21\n")).warnings[0]
+    (warning,) = read_table(save("z,T [°C]\nm,degF\n1,20\n2,21\n")).warnings
+    assert warning.code == "unit_conflict" and "degF and °C" in warning
 
 
 def test_a_long_table_that_would_spread_too_wide_is_refused(save, monkeypatch):

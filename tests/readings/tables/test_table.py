@@ -135,7 +135,7 @@ def test_thousands_separators_are_not_decimal_marks(save, text):
 def test_a_comma_that_may_be_either_is_warned_of(save):
     table = read_table(save("a\tb\n1,234\t5\n2,345\t6\n"))
     assert list(table.columns[0].values) == [1.234, 2.345]
-    assert "thousands" in table.warnings[0]
+    assert table.warnings[0].code == "decimal_mark"
 
 
 def test_a_row_with_a_cell_too_many_is_not_read(save):
@@ -150,7 +150,8 @@ def test_a_second_table_in_other_units_is_refused(save):
 
 
 def test_a_skipped_line_is_named(save):
-    assert 'line 5: "Mean,58.3"' in read_table(save(FORMS["a mean below"])).warnings[0]
+    (warning,) = read_table(save(FORMS["a mean below"])).warnings
+    assert warning.code == "skipped_lines" and 'line 5: "Mean,58.3"' in warning
 
 
 def test_a_missing_column_gets_the_nearest_name_and_the_key(save):

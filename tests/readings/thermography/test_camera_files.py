@@ -113,7 +113,8 @@ def test_the_case_gives_the_scale_of_counts(read):
 )
 def test_a_setting_left_in_the_camera_is_warned_of_and_can_be_replaced(read, save, stored, said, key):
     data = flir(scene(), **stored)
-    assert said in inspect(save(data)).warnings[0]
+    (warning,) = inspect(save(data)).warnings
+    assert warning.code == "camera_setting" and said in warning
     wrong, right = read(data, VIEW + FLAT), read(data, VIEW + key + FLAT)
     assert said in wrong.warnings[0]
     assert abs(wrong.temperature.mean() - 330) > 1
@@ -136,7 +137,7 @@ def test_saturated_pixels_are_left_out(read, data):
     mask = readings.views[0].mask[35]
     assert set(mask[5:38]) == {Mask.SATURATED}
     assert set(mask[50:115]) == {Mask.USED}
-    assert "is saturated" in readings.warnings[0]
+    assert readings.warnings[0].code == "saturated_pixels"
 
 
 @pytest.mark.parametrize(

@@ -87,7 +87,7 @@ def test_a_flange_that_the_case_omits_is_found_and_one_that_it_lists_is_not_warn
     frame_text = text(shoot(line=replace(LINE, fins=(Fin("flange", 0.11, 0.12, 0.008),))))
     untold = read(frame_text, PLACED)
     assert (untold.fittings[0].start, untold.fittings[0].end) == pytest.approx((0.11, 0.12), abs=0.001)
-    assert "looks like a flange" in untold.warnings[0]
+    assert untold.warnings[0].code == "unlisted_fitting" and "flange" in untold.warnings[0]
     told = read(frame_text, PLACED + '[[fittings]]\nkind = "flange"\nstart = "110 mm"\nend = "120 mm"')
     assert (len(told.fittings), told.warnings) == (1, ())
 
@@ -119,12 +119,13 @@ def test_a_found_pipe_takes_its_scale_from_its_diameter(read):
     readings = read(text(shoot()[:, 10:180]), KEYS)
     assert readings.sensors.z.max() == pytest.approx(0.114, abs=0.003)
     assert worst(readings) < 0.4
-    assert "the pipe was found" in readings.warnings[0]
+    assert readings.warnings[0].code == "pipe_found"
 
 
 def test_two_pipes_get_a_question(read):
-    with pytest.raises(InputError, match=r"(?s)Which is it\?.*start = \[0, 41\].*start = \[0, 141\]|141.*41"):
+    with pytest.raises(InputError, match=r"Which is it\?") as caught:
         read(text(np.vstack([shoot(), shoot()])), KEYS)
+    assert "start = [0, 41]" in str(caught.value) and "start = [0, 141]" in str(caught.value)
 
 
 def test_a_real_cluttered_scene_gets_candidates_and_no_choice():
@@ -172,4 +173,5 @@ def test_contact_readings_follow_the_patches_with_their_own_noise(read, save):
     )
     assert readings.temperature[-2:] == pytest.approx([343.15, 341.15])
     assert readings.noise[-2:] == pytest.approx([0.3, 0.1])
+    assert readings.warnings[-1].code == "assumed_value"
     assert len(readings.sensors) == len(readings.views[0].patches.row) + 2

@@ -120,12 +120,12 @@ def test_dead_pixels_do_not_move_their_bins(read, front):
 
 
 def test_variation_around_an_axisymmetric_pipe_is_warned_of(read, front):
-    assert "varies around the pipe" in read(csv(front, 0.1), KEYS + FLAT).warnings[0]
+    assert read(csv(front, 0.1), KEYS + FLAT).warnings[0].code == "varies_around_pipe"
 
 
 def test_an_outline_that_misses_the_pipe_is_warned_of(read, front):
     warnings = read(csv(front, 0.1), KEYS.replace("40]", "52]")).warnings
-    assert "readings.image.start and end may be off" in warnings[0]
+    assert warnings[0].code == "pipe_outline" and "readings.image.start and end" in warnings[0]
 
 
 @pytest.mark.parametrize(
@@ -147,11 +147,16 @@ def test_a_view_that_cannot_be_placed_or_read_names_the_key(read, front, keys, m
         read(csv(front), keys)
 
 
-def test_the_emissivity_correction_agrees_with_plancks_law_over_the_cameras_band():
+def by_plancks_law(shown, assumed, actual):
+    """What `corrected` should give for a camera that sees from 7.5 to 13 µm."""
     wavelength, kelvin = np.linspace(7.5, 13, 200)[:, None], np.linspace(280, 400, 500)
     band = CubicSpline(kelvin, np.sum(wavelength**-5 / np.expm1(14388 / (wavelength * kelvin)), axis=0))
-    received = 0.8 * band(340.0) + 0.2 * band(303.0)
-    shown = np.interp((received - 0.05 * band(293.0)) / 0.95, band(kelvin), kelvin)
+    received = assumed[0] * band(shown) + (1 - assumed[0]) * band(assumed[1])
+    return np.interp((received - (1 - actual[0]) * band(actual[1])) / actual[0], band(kelvin), kelvin)
+
+
+def test_the_emissivity_correction_agrees_with_plancks_law_over_the_cameras_band():
+    shown = by_plancks_law(340.0, (0.8, 303.0), (0.95, 293.0))
     assert shown < 337
     assert corrected(np.array([shown]), (0.95, 293.0), (0.8, 303.0)) == pytest.approx(340, abs=0.05)
 
@@ -161,3 +166,5 @@ def test_the_correction_starts_from_the_settings_in_the_files_header(read):
     readings = read(header + csv(np.full((81, 321), 330.0)), KEYS + "emissivity = 0.8")
     shown = readings.temperature - readings.views[0].patches.falloff
     assert shown == pytest.approx(float(corrected(np.array(330.0), (0.95, 293), (0.8, 293))))
+    rise = by_plancks_law(330.0, (0.95, 293.0), (0.8, 293.0)) - 330
+    assert shown - 330 == pytest.approx(rise, rel=0.02)  # one wavelength stands for the band

@@ -107,6 +107,7 @@ def test_time_runs_evenly_through_a_clock_change_in_a_named_zone(log, day, minut
 
 def test_a_repeated_hour_without_a_zone_is_warned_of(log):
     times = log([f"2025-10-26 {clock}" for clock in ("02:00", "02:30", "02:00", "02:30", "03:00")]).times()
+    assert times.warnings[0].code == "repeated_times"
     assert "line 4" in times.warnings[0] and "readings.time_zone" in times.warnings[0]
 
 

@@ -58,7 +58,8 @@ def test_shuffled_repeated_and_empty_rows_leave_the_rest_as_it_was(seed, tmp_pat
 
 def test_a_stuck_channel_is_set_aside(tmp_path):
     log = read(PULSE, tmp_path, lambda rows: [[*row[:3], "15.0", *row[4:]] for row in rows])
-    assert "TC3" not in log.channels and "TC3 never changes" in log.warnings[0]
+    assert "TC3" not in log.channels
+    assert log.warnings[0].code == "stuck_sensor" and "TC3" in log.warnings[0]
 
 
 def test_the_noise_is_taken_from_the_scatter(tmp_path):

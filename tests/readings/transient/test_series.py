@@ -23,7 +23,9 @@ def test_a_gap_counts_only_if_the_fluid_changed_in_it():
     values = np.random.default_rng(0).normal(6.0 * (times > 350), 0.02)
     (gap,) = series.hidden_changes(times, values)
     assert (gap.start, gap.end) == (299, 400)
-    assert gap.deviation == pytest.approx(6 / 6**0.5, rel=0.15)
+    moments = np.linspace(0, 1, 500)
+    steps = 6.0 * (moments > moments[:, None])  # a row for each moment at which the step may have come
+    assert gap.deviation == pytest.approx(np.sqrt(np.mean((steps - 6 * moments) ** 2)), rel=0.15)
 
 
 def test_rows_that_share_a_stamp_get_their_own_times():

@@ -13,6 +13,7 @@ from pathlib import Path
 import numpy as np
 
 from fem_fouling.arrays import Floats
+from fem_fouling.caution import Caution
 from fem_fouling.errors import InputError
 from fem_fouling.readings.limits import check_limit
 from fem_fouling.readings.thermography.image import Image, Radiometric
@@ -58,7 +59,12 @@ def read_flir(path: Path, block: bytes, name: str) -> Image:
     warnings = []
     if not np.isfinite(kelvin).any():
         kelvin = calibration.surface_temperature(signal, uncorrected(_ZERO_CELSIUS))
-        warnings.append(f"{path.name}: its stored settings give no temperatures, so these are apparent ones.")
+        warnings.append(
+            Caution(
+                "camera_setting",
+                f"{path.name}: its stored settings give no temperatures, so these are apparent ones.",
+            )
+        )
     if not np.isfinite(kelvin).any():
         raise InputError(f"{path}: no pixel holds a valid temperature. Copy the file from the camera again.")
     radiometric = Radiometric(signal, calibration, limits, calibrated)

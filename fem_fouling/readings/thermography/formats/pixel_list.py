@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 
+from fem_fouling.caution import Caution
 from fem_fouling.errors import InputError
 from fem_fouling.readings.limits import check_limit
 from fem_fouling.readings.tables.column import Column
@@ -42,8 +43,11 @@ def as_pixel_list(table: Table, *, expected: bool) -> Image | None:
     warnings = [*table.warnings, *missing_pixels(table.path, values)]
     if across.values.min() or down.values.min():
         warnings.append(
-            f"{table.path.name}: its first pixel, ({across.values.min():g}, {down.values.min():g}), "
-            "is [0, 0] in the case and in the report."
+            Caution(
+                "pixel_origin",
+                f"{table.path.name}: its first pixel, ({across.values.min():g}, {down.values.min():g}), "
+                "is [0, 0] in the case and in the report.",
+            )
         )
     return Image(
         table.path,

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from fem_fouling.caution import Caution
 from fem_fouling.errors import InputError
 from fem_fouling.readings.limits import check_limit
 from fem_fouling.readings.thermography.image import Image, missing_pixels
@@ -33,9 +34,10 @@ def read_tiff(path: Path, data: bytes) -> Image:
     fitting = [step for step in _STEPS if _USUAL_SCENE[0] < step * np.median(values) < _USUAL_SCENE[1]]
     if not fitting:
         return Image(path, values, "counts", name, counts=values, content="counts on an unknown scale")
-    warning = (
+    warning = Caution(
+        "assumed_unit",
         f"{path.name} holds counts and no scale. They were taken as steps of {fitting[0]:g} K from absolute "
-        "zero. If the camera's manual says otherwise, set count_step and count_zero in [readings.image]."
+        "zero. If the camera's manual says otherwise, set count_step and count_zero in [readings.image].",
     )
     return Image(path, fitting[0] * values - 273.15, "°C", name, counts=values, warnings=(warning,))
 
