@@ -11,13 +11,31 @@ from typing import Literal
 
 from pydantic import PlainValidator
 
-from fem_fouling.case.plant.grades import family_of
 from fem_fouling.spelling import look_up, suggestion
 from fem_fouling.units.quantities import Measured, read_measured
 
 type Role = Literal["wall", "deposit", "insulation"]
 
 _LEAST_UNCERTAINTY = 0.1  # tables that agree with each other still describe another sample than the user's
+
+# Over a name in capitals, with nothing but letters and digits.
+_BODY = r"(?:ASTM|ASME|AISI|UNS|EN|DIN|JIS)?"
+_AUSTENITIC = r"(?:TP|TYPE|GR|GRADE|F|SUS)?(?:(?:304|316|317|321|347)(?:L|H|LN|TI)?){1,2}(?:TP)?"
+_STAINLESS_WORD = r"(?:SS|SST|STAINLESS(?:STEEL)?|INOX)"
+_STAINLESS = re.compile(
+    rf"{_STAINLESS_WORD}?{_BODY}(?:S?A(?:213|249|269|312|358))?"
+    rf"(?:{_AUSTENITIC}|S3(?:04|16)0[03]|14(?:30[167]|40[14]|541|571)|V[24]A|A312)?{_STAINLESS_WORD}?"
+)
+_LIKE_A_GRADE = re.compile(r"\d{3,}[A-Za-z]{0,2}|1\.\d{4}")
+_CARBON_WORD = r"(?:CS|MS|LTCS|KCS|CARBONSTEEL|(?:GALVANI[SZ]ED|BLACK)(?:CARBON)?STEEL)"
+_CARBON = re.compile(
+    rf"{_CARBON_WORD}?{_BODY}(?:"
+    r"S?A(?:53|106|179|192|210|214)M?(?:(?:GR|GRADE)?(?:[ABC]|A1))?|S?A333(?:(?:GR|GRADE)?[16])?"
+    r"|S?A516(?:(?:GR|GRADE)?(?:55|60|65|70))?"
+    r"|API5L(?:(?:GR|GRADE)?(?:[AB]|X[4-7]\d))?(?:PSL[12])?|X(?:42|46|52|56|60|65|70)"
+    r"|P(?:195|235|265)(?:GH|TR[12])?|S(?:235|275|355)(?:JR|J2)?H?|ST(?:35|37|45|52)[0248]?|10(?:10|18|20)"
+    rf")?{_CARBON_WORD}?(?:SMLS|SEAMLESS|ERW)?"
+)
 
 
 @dataclass(frozen=True)
@@ -85,7 +103,7 @@ MATERIALS: dict[Role, tuple[Material, ...]] = {
 def material(name: object, role: Role) -> Material:
     """Raises ValueError, with the nearest name, if there is no such material."""
     by_name = {alias: known for known in MATERIALS[role] for alias in (known.name, *known.aliases)}
-    family = family_of(str(name)) if role == "wall" else None
+    family = _family_of(str(name)) if role == "wall" else None
     if found := look_up(family or str(name), by_name):
         return found
     hint = suggestion(str(name), [candidate.name for candidate in MATERIALS[role]])
@@ -101,19 +119,23 @@ def _read_conductivity(raw: object, role: Role, names_first: bool) -> Measured:
     """Under the key `material`, 316 is a grade; under `conductivity` it is a number."""
     stated = raw.get("value") if isinstance(raw, Mapping) else raw
     is_name = isinstance(stated, str) and (stated.strip()[:1].isalpha() or "stainless" in stated.lower())
-    is_grade = (
-        role == "wall" and family_of(str(stated)) and (names_first or re.search("[A-Za-z]", str(stated)))
-    )
-    if not (is_name or is_grade):
-        if (
-            names_first
-            and role == "wall"
-            and re.fullmatch(r"\d{3,}[A-Za-z]{0,2}|1\.\d{4}", str(stated).strip())
-        ):
-            material(stated, role)  # an unknown grade
+    may_be_grade = role == "wall" and (names_first or re.search("[A-Za-z]", str(stated)))
+    if not (is_name or (may_be_grade and _family_of(str(stated)))):
+        if may_be_grade and names_first and _LIKE_A_GRADE.fullmatch(str(stated).strip()):
+            material(stated, role)  # raises, with the known materials
         return read_measured(raw, "conductivity")
     named = material(stated, role)
     known = named.conductivity
     own = raw if isinstance(raw, Mapping) else {}
     found = read_measured({"uncertainty": known.uncertainty, **own, "value": known.value}, "conductivity")
     return MaterialConductivity(found.value, found.uncertainty, named.name)
+
+
+def _family_of(grade: str) -> str | None:
+    """The material that a grade belongs to. Alloy and ferritic steels conduct otherwise, and give None."""
+    name = re.sub(r"[\W_]", "", grade.upper())[:60]
+    if re.fullmatch(rf"{_BODY}(?:SMLS|SEAMLESS|ERW|S?A(?:213|249|269|358))?", name):
+        return None
+    if _STAINLESS.fullmatch(name):
+        return "stainless steel"
+    return "carbon steel" if _CARBON.fullmatch(name) else None

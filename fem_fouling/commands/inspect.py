@@ -10,8 +10,7 @@ from fem_fouling.readings.data_file import read_data
 from fem_fouling.readings.tables.cells import content, printable
 from fem_fouling.readings.tables.column import Column
 from fem_fouling.readings.tables.table import Table
-from fem_fouling.readings.thermography.image import Image
-from fem_fouling.readings.thermography.scene.saturation import saturated_pixels
+from fem_fouling.readings.thermography.image import Image, saturated_pixels
 from fem_fouling.readings.thermography.settings import implausible_settings
 from fem_fouling.readings.times.row_times import AmbiguousDatesError
 from fem_fouling.results.inspect import ColumnSummary, InspectResult

@@ -12,8 +12,7 @@ from fem_fouling.case.exchanger.streams import LogColumn
 from fem_fouling.case.fluids.flows import is_standard, mass_flow_of_one
 from fem_fouling.case.fluids.names import FluidError
 from fem_fouling.errors import InputError
-from fem_fouling.readings.tables.column import Column
-from fem_fouling.readings.tables.stated_unit import warn_of_conflict
+from fem_fouling.readings.tables.column import Column, warn_of_conflict
 from fem_fouling.readings.tables.table import Table, read_table
 from fem_fouling.readings.times.row_times import Times
 from fem_fouling.units.conventions import gauged_against

@@ -10,18 +10,23 @@ from fem_fouling.case.pipe.inputs import PipeCase
 from fem_fouling.case.pipe.readings_table import Moment, ReadingsTable
 from fem_fouling.caution import Caution
 from fem_fouling.errors import InputError
-from fem_fouling.readings.plausible import check_scale, expected_temperatures, fitting_unit, overruled_unit
+from fem_fouling.readings.plausible import (
+    OPEN_SENSOR,
+    check_scale,
+    expected_temperatures,
+    fitting_unit,
+    overruled_unit,
+)
 from fem_fouling.readings.positions import inside_pipe
 from fem_fouling.readings.sensors import Readings, Sensors
 from fem_fouling.readings.tables.table import Table
-from fem_fouling.readings.times.row_times import AmbiguousDatesError, Times
-from fem_fouling.readings.times.stamps import DAY, HOUR, ORDERS
+from fem_fouling.readings.times.row_times import AmbiguousDatesError, Times, shorter_reading
+from fem_fouling.readings.times.stamps import DAY, HOUR
 from fem_fouling.readings.times.steady import channel_mean, find_window, resolution
 from fem_fouling.units.convert import format_quantity
 
 _LEAST_DISAGREEMENT = 0.01  # K between channels that were calibrated together; averaging does not lessen it
 _LEAST_VALID = 0.25  # of the valid cells of a usual channel
-_LEAST_MARGIN = 30.0  # K beyond the expected range, where a reading is an open sensor's
 
 
 def channel_sensors(case: PipeCase, table: ReadingsTable) -> Sensors:
@@ -32,12 +37,11 @@ def channel_sensors(case: PipeCase, table: ReadingsTable) -> Sensors:
             f"{case.source}: readings.channels.{names[has_angles.index(False)]} has no theta, "
             "though others do. Give it to all or to none."
         )
+    has_radii = any(channel.r is not None for channel in channels)
     sensors = Sensors(
         np.array([channel.z for channel in channels]),
         np.array([channel.theta for channel in channels]) if all(has_angles) else None,
-        np.array([channel.r for channel in channels], float)
-        if any(c.r is not None for c in channels)
-        else None,
+        np.array([channel.r for channel in channels], float) if has_radii else None,
         tuple(f"channel {name}" for name in names),
     )
     return inside_pipe(sensors, case, lambda index: f"{case.source}: readings.channels.{names[index]}")
@@ -47,9 +51,7 @@ def logger_readings(data: Table, case: PipeCase, table: ReadingsTable) -> Readin
     sensors, warnings = channel_sensors(case, table), list(data.warnings)
     times = read_times(data, table, warnings)
     kelvin = read_channels(data, case, table, times, warnings)
-    rows: Integers = np.arange(len(data))
-    if times:
-        rows = np.argsort(times.seconds, kind="stable")[: np.isfinite(times.seconds).sum()]
+    rows = times.rows_in_order() if times else np.arange(len(data))
     if times and table.window:
         rows = given_rows(data, times, rows, table.window)
     possible = _without_impossible(kelvin[rows], case)
@@ -104,8 +106,7 @@ def read_times(data: Table, table: ReadingsTable, warnings: list[Caution]) -> Ti
             raise
         if not table.date:
             warnings.append(Caution("ambiguous_dates", f"The readings are left undated: {error}"))
-        times = min(map(read, ORDERS[:2]), key=lambda each: np.nanmax(each.seconds) - np.nanmin(each.seconds))
-        return replace(times, dated=False)
+        return replace(shorter_reading(read), dated=False)
     except InputError:
         if needed:
             raise
@@ -176,7 +177,7 @@ def _without_impossible(kelvin: Floats, case: PipeCase) -> Floats:
     low, high = expected_temperatures(case)
     usual = np.nanquantile(kelvin, [0.3, 0.7])
     low, high = min(low, usual[0]), max(high, usual[1])
-    margin = max(_LEAST_MARGIN, (high - low) / 4)
+    margin = max(OPEN_SENSOR, (high - low) / 4)
     return np.where((kelvin > low - margin) & (kelvin < high + margin), kelvin, np.nan)
 
 

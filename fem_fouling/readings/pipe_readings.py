@@ -115,8 +115,7 @@ def _open(case: PipeCase, table: ReadingsTable, file: Path | None) -> Table | li
 
 def _survey_readings(images: list[Image], case: PipeCase, table: ReadingsTable) -> Readings:
     """Where each view names its own file, readings.file may list contact readings."""
-    from fem_fouling.readings.thermography.contacts import with_contacts
-    from fem_fouling.readings.thermography.thermogram import thermogram_readings
+    from fem_fouling.readings.thermography.thermogram import thermogram_readings, with_contacts
 
     readings, listed = thermogram_readings(images, case, table), None
     if table.file and all(view.file for view in table.views):

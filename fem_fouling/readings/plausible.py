@@ -12,7 +12,8 @@ from fem_fouling.readings.tables.column import Column
 from fem_fouling.units.convert import format_quantity, from_si, kind_of, to_si
 
 _MARGIN = 20.0  # K beyond the expected range, before another scale is suspected
-_HEATED_MARGIN = 150.0  # K that a given heat flux may add to the range
+OPEN_SENSOR = 30.0  # K beyond it, where a reading is taken for an open sensor's
+HEATED_MARGIN = 150.0  # K that a heater or a given heat flux may add to the range
 _ANY_FLUID = (200.0, 1500.0)  # K
 _NEVER_BELOW = 0.6  # of the lowest expected temperature in kelvin
 
@@ -21,24 +22,17 @@ def expected_temperatures(case: PipeCase) -> tuple[float, float]:
     """The range in which a pipe's sensors can lie."""
     low, high = sorted((case.fluid.inlet_temperature, case.outside.temperature))
     flux = case.outside.heat_flux or 0.0
-    return low - _HEATED_MARGIN * (flux < 0), high + _HEATED_MARGIN * (flux > 0)
+    return low - HEATED_MARGIN * (flux < 0), high + HEATED_MARGIN * (flux > 0)
 
 
 def check_scale(kelvin: Floats, unit: str, where: str, case: PipeCase) -> tuple[Caution, ...]:
-    """`check_temperatures` for the sensors of a pipe."""
-    low, high = expected_temperatures(case)
-    if "fluid.inlet_temperature" in case.stand_ins:  # it is the unknown, and the case holds only a guess
-        low, high = min(low, _ANY_FLUID[0]), max(high, _ANY_FLUID[1])
-    return check_temperatures(kelvin, unit, where, low=low, high=high)
-
-
-def check_temperatures(
-    kelvin: Floats, unit: str, where: str, *, low: float, high: float
-) -> tuple[Caution, ...]:
     """Refuse readings that fit the expected range only on another scale.
 
     Celsius and Fahrenheit lie too near for certainty, so their confusion is returned as a warning.
     """
+    low, high = expected_temperatures(case)
+    if "fluid.inlet_temperature" in case.stand_ins:  # it is the unknown, and the case holds only a guess
+        low, high = min(low, _ANY_FLUID[0]), max(high, _ANY_FLUID[1])
     if not np.isfinite(kelvin).any():
         return ()
     typical = float(np.nanmedian(kelvin))

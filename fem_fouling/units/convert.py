@@ -5,13 +5,13 @@ import re
 from typing import NamedTuple, overload
 
 from fem_fouling.arrays import Floats
-from fem_fouling.units.ambiguous import ambiguity
 from fem_fouling.units.conventions import STANDARD_ATMOSPHERE, current_atmosphere, current_units
+from fem_fouling.units.display import Kind as Kind
 from fem_fouling.units.display import shown
-from fem_fouling.units.kinds import Kind as Kind
-from fem_fouling.units.number_text import split_number
-from fem_fouling.units.spellings import Dimension
-from fem_fouling.units.standard import standard_flow
+from fem_fouling.units.number_text import UnitError as UnitError
+from fem_fouling.units.number_text import split_quantity
+from fem_fouling.units.spellings import Dimension, ambiguity
+from fem_fouling.units.standard import NEEDS_NAME, standard_flow
 from fem_fouling.units.symbols import meanings, tidy
 
 ATMOSPHERE = STANDARD_ATMOSPHERE
@@ -46,15 +46,12 @@ UNITS: dict[Kind, tuple[str, ...]] = {
     "time": ("s", "min", "h", "d"),
     "fraction": ("", "%"),
 }
+_DIFFERENCES: dict[Kind, Kind] = {"temperature": "temperature_difference", "pressure": "pressure_difference"}
 _ABSOLUTE_ZERO = {"K": 0.0, "°C": -ZERO_CELSIUS, "C": -ZERO_CELSIUS, "°F": -459.67, "F": -459.67, "°R": 0.0}
 _PRESSURE_DATUM = re.compile(
     r"(.*(?:bar|pa|psi|cm\^?2|WC|Hg))[ _-]?[(\[]?(?:(g|gauge|gage|ü|e|eff|rel)|a|abs|absolute)\.?[)\]]?",
     re.IGNORECASE,
 )
-
-
-class UnitError(ValueError):
-    """A unit or a quantity cannot be read. The caller adds the file and the key."""
 
 
 class _Conversion(NamedTuple):
@@ -80,14 +77,6 @@ def from_si(values: Floats, unit: str, kind: Kind) -> Floats: ...
 def from_si(values: float | Floats, unit: str, kind: Kind) -> float | Floats:
     factor, zero, gauge = _conversion(unit, kind)
     return (values - gauge * current_atmosphere()) / factor + zero
-
-
-def split_quantity(text: str) -> tuple[float, str]:
-    """The number and the unit, which may be empty, of a text such as "12,5 mm"."""
-    try:
-        return split_number(text)
-    except ValueError as error:
-        raise UnitError(str(error)) from None
 
 
 def parse_quantity(text: str, kind: Kind) -> float:
@@ -118,11 +107,7 @@ def is_unit(text: str) -> bool:
 
 def difference_of(kind: Kind) -> Kind:
     """The kind of a difference between two values, such as an uncertainty."""
-    differences: dict[Kind, Kind] = {
-        "temperature": "temperature_difference",
-        "pressure": "pressure_difference",
-    }
-    return differences.get(kind, kind)
+    return _DIFFERENCES.get(kind, kind)
 
 
 def format_quantity(value: float, kind: Kind, digits: int = 4) -> str:
@@ -135,6 +120,11 @@ def format_quantity(value: float, kind: Kind, digits: int = 4) -> str:
     if kind == "temperature":
         number = round(number, 9) + 0.0  # so that 273.15 K is not 5.7e-14 °C
     return f"{float(f'{number:.{digits}g}'):.12g} {unit}".strip()
+
+
+def format_difference(kelvin: float) -> str:
+    """Format a difference in temperature to two digits."""
+    return format_quantity(float(kelvin), "temperature_difference", 2)
 
 
 def _customary_unit(size: float, kind: Kind) -> str:
@@ -170,10 +160,7 @@ def _conversion(unit: str, kind: Kind) -> _Conversion:
     if choices := ambiguity(text):
         raise UnitError(f'"{unit}" is ambiguous: {choices}')
     if standard_flow(text):
-        raise UnitError(
-            f'"{unit}" is a volume at standard conditions, which needs the fluid\'s name: name it, '
-            "or give the mass flow or the actual volume"
-        )
+        raise UnitError(f'"{unit}" {NEEDS_NAME}')
     other = kind_of(unit)
     if other is None and (conversion := _find(text, kind, ask_pint=True)):
         return conversion

@@ -1,4 +1,4 @@
-"""The unit in which each quantity is shown to the reader: metric, or US customary.
+"""The kinds of quantity, and the unit in which each is shown to the reader: metric, or US customary.
 
 Every summary, warning, table and chart takes its units from `shown`. Files stay in SI units.
 """
@@ -8,8 +8,35 @@ from typing import Literal, NamedTuple, overload
 
 from fem_fouling.arrays import Floats
 from fem_fouling.units.conventions import current_units
-from fem_fouling.units.kinds import Kind
 
+type Kind = Literal[
+    "length",
+    "area",
+    "volume",
+    "angle",
+    "temperature",
+    "temperature_difference",
+    "pressure",
+    "pressure_difference",
+    "mass",
+    "mass_flow",
+    "volume_flow",
+    "speed",
+    "power",
+    "conductance",
+    "conductivity",
+    "film_coefficient",
+    "heat_flux",
+    "resistance",
+    "density",
+    "viscosity",
+    "kinematic_viscosity",
+    "heat_capacity",
+    "specific_energy",
+    "expansion",
+    "time",
+    "fraction",
+]
 # Radii and diameters count as a thickness. A thermal resistance is 1 / UA, and a resistance 1 / U.
 type Shown = Kind | Literal["thickness", "shaft_power", "energy", "entropy_rate", "thermal_resistance"]
 
@@ -35,8 +62,9 @@ class Unit(NamedTuple):
 
 
 INCH, POUND, GRAVITY, BTU = 0.0254, 0.45359237, 9.80665, 1055.05585262  # exact; the International Table Btu
-_FOOT, _RANKINE, _BTU_H = 12 * INCH, 5 / 9, BTU / 3600
-_PSI, _GALLON = POUND * GRAVITY / INCH**2, 231 * INCH**3
+FOOT, GALLON, PSI = 12 * INCH, 231 * INCH**3, POUND * GRAVITY / INCH**2
+BARREL = 42 * GALLON  # of oil
+_RANKINE, _BTU_H = 5 / 9, BTU / 3600
 
 # Of each quantity's units, the last whose `least` the value reaches is chosen.
 _SI: dict[Shown, list[Unit]] = {
@@ -74,28 +102,28 @@ _SI: dict[Shown, list[Unit]] = {
 }
 _US: dict[Shown, list[Unit]] = _SI | {
     "thickness": [Unit("in", INCH)],
-    "length": [Unit("in", INCH), Unit("ft", _FOOT, least=1)],
-    "area": [Unit("ft²", _FOOT**2)],
-    "volume": [Unit("gal", _GALLON)],
+    "length": [Unit("in", INCH), Unit("ft", FOOT, least=1)],
+    "area": [Unit("ft²", FOOT**2)],
+    "volume": [Unit("gal", GALLON)],
     "temperature": [Unit("°F", _RANKINE, zero=459.67 * _RANKINE)],
     "temperature_difference": [Unit("°F", _RANKINE)],
-    "pressure": [Unit("psia", _PSI)],
-    "pressure_difference": [Unit("inH2O", 1000 * GRAVITY * INCH), Unit("psi", _PSI, least=0.1 * _PSI)],
+    "pressure": [Unit("psia", PSI)],
+    "pressure_difference": [Unit("inH2O", 1000 * GRAVITY * INCH), Unit("psi", PSI, least=0.1 * PSI)],
     "mass": [Unit("lb", POUND)],
     "mass_flow": [Unit("lb/h", POUND / 3600)],
-    "volume_flow": [Unit("gpm", _GALLON / 60)],
-    "speed": [Unit("ft/s", _FOOT)],
+    "volume_flow": [Unit("gpm", GALLON / 60)],
+    "speed": [Unit("ft/s", FOOT)],
     "power": [Unit("Btu/h", _BTU_H), Unit("MMBtu/h", 1e6 * _BTU_H, least=1e6 * _BTU_H)],
-    "shaft_power": [Unit("hp", 550 * _FOOT * POUND * GRAVITY)],
+    "shaft_power": [Unit("hp", 550 * FOOT * POUND * GRAVITY)],
     "energy": [Unit("MMBtu", 1e6 * BTU)],
     "conductance": [Unit("Btu/(h °F)", _BTU_H / _RANKINE)],
     "entropy_rate": [Unit("Btu/(h °R)", _BTU_H / _RANKINE)],
-    "conductivity": [Unit("Btu/(h ft °F)", _BTU_H / _FOOT / _RANKINE)],
-    "film_coefficient": [Unit("Btu/(h ft² °F)", _BTU_H / _FOOT**2 / _RANKINE)],
-    "heat_flux": [Unit("Btu/(h ft²)", _BTU_H / _FOOT**2)],
-    "resistance": [Unit("h ft² °F/Btu", _FOOT**2 * _RANKINE / _BTU_H)],
+    "conductivity": [Unit("Btu/(h ft °F)", _BTU_H / FOOT / _RANKINE)],
+    "film_coefficient": [Unit("Btu/(h ft² °F)", _BTU_H / FOOT**2 / _RANKINE)],
+    "heat_flux": [Unit("Btu/(h ft²)", _BTU_H / FOOT**2)],
+    "resistance": [Unit("h ft² °F/Btu", FOOT**2 * _RANKINE / _BTU_H)],
     "thermal_resistance": [Unit("h °F/Btu", _RANKINE / _BTU_H)],
-    "density": [Unit("lb/ft³", POUND / _FOOT**3)],
+    "density": [Unit("lb/ft³", POUND / FOOT**3)],
     "viscosity": [Unit("cP", 1e-3)],
     "heat_capacity": [Unit("Btu/(lb °F)", BTU / POUND / _RANKINE)],
     "specific_energy": [Unit("Btu/lb", BTU / POUND)],

@@ -12,8 +12,12 @@ _DECIMAL = re.compile(
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
 
 
-def split_number(text: str) -> tuple[float, str]:
-    """The leading number, and the text after it. Raises ValueError if it is absent or ambiguous."""
+class UnitError(ValueError):
+    """A unit or a quantity cannot be read. The caller adds the file and the key."""
+
+
+def split_quantity(text: str) -> tuple[float, str]:
+    """Split a text such as "12,5 mm" into its number and the rest. Raises UnitError if it is unclear."""
     plain = _plain(text)
     if match := _FRACTION.match(plain):
         sign, whole, above, below = match.groups()
@@ -22,9 +26,9 @@ def split_number(text: str) -> tuple[float, str]:
         sign, digits, exponent = match.groups()
         number = float(f"{_with_point(digits)}e{exponent or 0}")
     else:
-        raise ValueError(f'"{text}" does not start with a number: write the number, then its unit')
+        raise UnitError(f'"{text}" does not start with a number: write the number, then its unit')
     if not math.isfinite(number):
-        raise ValueError(f'"{text}" is not a finite number')
+        raise UnitError(f'"{text}" is not a finite number')
     return -number if sign == "-" else number, plain[match.end() :].strip()
 
 
@@ -38,7 +42,7 @@ def _plain(text: str) -> str:
 def _with_point(digits: str) -> str:
     """Digits without their grouping, and with a point as the decimal mark."""
     if re.fullmatch(r"[1-9]\d{0,2},\d{3}", digits):
-        raise ValueError(
+        raise UnitError(
             f"the comma in {digits} may mark decimals or thousands: "
             f"write {digits.replace(',', '.')} or {digits.replace(',', '')}"
         )
@@ -48,4 +52,4 @@ def _with_point(digits: str) -> str:
     for group, mark in (",.", ".,"):
         if re.fullmatch(rf"[1-9]\d{{0,2}}(?:[{group}]\d{{3}})+(?:[{mark}]\d+)?", bare):
             return bare.replace(group, "").replace(mark, ".")
-    raise ValueError(f"{digits} is not a number: write it with one decimal point and no other marks")
+    raise UnitError(f"{digits} is not a number: write it with one decimal point and no other marks")

@@ -24,9 +24,9 @@ from fem_fouling.units.convert import (
     is_unit,
     kind_of,
     parse_quantity,
-    split_quantity,
     to_si,
 )
+from fem_fouling.units.number_text import split_quantity
 
 type Sign = Literal["positive", "non-negative", "any"]
 
@@ -225,7 +225,6 @@ Angle = Annotated[float, quantity("angle", "any")]
 Length = Annotated[float, quantity("length")]
 NonNegativeLength = Annotated[float, quantity("length", "non-negative")]
 Area = Annotated[float, quantity("area")]
-Duration = Annotated[float, quantity("time")]
 Temperature = Annotated[float, quantity("temperature")]
 TemperatureDifference = Annotated[float, quantity("temperature_difference")]
 Pressure = Annotated[float, quantity("pressure")]

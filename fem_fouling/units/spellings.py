@@ -1,9 +1,10 @@
 """The symbols of units as plants spell them, by dimension, each with its size in SI units."""
 
 import math
+import re
 from typing import NamedTuple
 
-from fem_fouling.units.display import BTU, GRAVITY, INCH, POUND
+from fem_fouling.units.display import BARREL, BTU, FOOT, GALLON, GRAVITY, INCH, POUND, PSI
 
 
 class Dimension(NamedTuple):
@@ -14,8 +15,7 @@ class Dimension(NamedTuple):
     angle: int = 0
 
 
-_FOOT, _GALLON, _IMPERIAL_GALLON = 12 * INCH, 231 * INCH**3, 4.54609e-3
-_BARREL, _DAY, _CALORIE = 42 * _GALLON, 86400, 4.1868  # the oil barrel; the International Table calorie
+_IMPERIAL_GALLON, _DAY, _CALORIE = 4.54609e-3, 86400, 4.1868  # exact; the International Table calorie
 SPELLINGS: dict[Dimension, dict[str, float]] = {
     Dimension(): {"% percent pct": 0.01},
     Dimension(angle=1): {"rad radian radians": 1, "deg ° degree degrees": math.pi / 180},
@@ -27,9 +27,9 @@ SPELLINGS: dict[Dimension, dict[str, float]] = {
         "mm millimeter millimeters millimetre millimetres": 1e-3,
         "μm um micron microns micrometer micrometers micrometre micrometres": 1e-6,
         "in inch inches": INCH,
-        "ft foot feet": _FOOT,
-        "yd": 3 * _FOOT,
-        "mi": 5280 * _FOOT,
+        "ft foot feet": FOOT,
+        "yd": 3 * FOOT,
+        "mi": 5280 * FOOT,
         "mil mils thou": INCH / 1000,
     },
     Dimension(length=3): {
@@ -38,13 +38,13 @@ SPELLINGS: dict[Dimension, dict[str, float]] = {
         "hL": 0.1,
         "kL cbm": 1,
         "ML Ml": 1e3,
-        "gal gals gallon gallons usgal": _GALLON,
-        "kgal": 1e3 * _GALLON,
-        "MMgal": 1e6 * _GALLON,
+        "gal gals gallon gallons usgal": GALLON,
+        "kgal": 1e3 * GALLON,
+        "MMgal": 1e6 * GALLON,
         "impgal": _IMPERIAL_GALLON,
-        "bbl bbls barrel barrels": _BARREL,
-        "kbbl kbbls": 1e3 * _BARREL,
-        "MMbbl MMbbls": 1e6 * _BARREL,
+        "bbl bbls barrel barrels": BARREL,
+        "kbbl kbbls": 1e3 * BARREL,
+        "MMbbl MMbbls": 1e6 * BARREL,
     },
     Dimension(mass=1): {
         "kg kgs": 1,
@@ -70,15 +70,15 @@ SPELLINGS: dict[Dimension, dict[str, float]] = {
         "mph": 0.44704,
         "kph kmh kmph": 1 / 3.6,
         "kn kt kts knot knots": 1852 / 3600,
-        "fps": _FOOT,
-        "fpm": _FOOT / 60,
+        "fps": FOOT,
+        "fpm": FOOT / 60,
     },
     Dimension(2, 0, -1): {"cSt centistoke centistokes": 1e-6, "St": 1e-4},
     Dimension(3, 0, -1): {
-        "gpm usgpm": _GALLON / 60,
-        "gph usgph": _GALLON / 3600,
-        "gpd": _GALLON / _DAY,
-        "MGD": 1e6 * _GALLON / _DAY,
+        "gpm usgpm": GALLON / 60,
+        "gph usgph": GALLON / 3600,
+        "gpd": GALLON / _DAY,
+        "MGD": 1e6 * GALLON / _DAY,
         "igpm": _IMPERIAL_GALLON / 60,
         "lps": 1e-3,
         "lpm": 1e-3 / 60,
@@ -86,13 +86,13 @@ SPELLINGS: dict[Dimension, dict[str, float]] = {
         "MLD": 1e3 / _DAY,
         "cumec cumecs": 1,
         "cmh": 1 / 3600,
-        "cfs cusec cusecs": _FOOT**3,
-        "cfm acfm": _FOOT**3 / 60,
-        "cfh acfh": _FOOT**3 / 3600,
-        "bph": _BARREL / 3600,
-        "bpd bopd bwpd blpd bpsd": _BARREL / _DAY,
-        "kbpd kbopd kbd": 1e3 * _BARREL / _DAY,
-        "MMbpd MMbopd MMbd": 1e6 * _BARREL / _DAY,
+        "cfs cusec cusecs": FOOT**3,
+        "cfm acfm": FOOT**3 / 60,
+        "cfh acfh": FOOT**3 / 3600,
+        "bph": BARREL / 3600,
+        "bpd bopd bwpd blpd bpsd": BARREL / _DAY,
+        "kbpd kbopd kbd": 1e3 * BARREL / _DAY,
+        "MMbpd MMbopd MMbd": 1e6 * BARREL / _DAY,
     },
     Dimension(0, 1, -1): {
         "tph mtph": 1 / 3.6,
@@ -100,7 +100,7 @@ SPELLINGS: dict[Dimension, dict[str, float]] = {
         "pph": POUND / 3600,
         "kpph": POUND / 3.6,
     },
-    Dimension(-3, 1): {"pcf": POUND / _FOOT**3, "ppg": POUND / _GALLON},
+    Dimension(-3, 1): {"pcf": POUND / FOOT**3, "ppg": POUND / GALLON},
     Dimension(1, 1, -2): {"N": 1, "mN": 1e-3, "kN": 1e3, "kgf": GRAVITY, "lbf": POUND * GRAVITY},
     Dimension(-1, 1, -2): {
         "Pa": 1,
@@ -111,8 +111,8 @@ SPELLINGS: dict[Dimension, dict[str, float]] = {
         "μPa uPa": 1e-6,
         "bar bars": 1e5,
         "atm": 101325,
-        "psi psid": POUND * GRAVITY / INCH**2,
-        "psf": POUND * GRAVITY / _FOOT**2,
+        "psi psid": PSI,
+        "psf": POUND * GRAVITY / FOOT**2,
         "torr": 101325 / 760,
         "mmHg": 13.5951 * GRAVITY,
         "inHg": 13595.1 * GRAVITY * INCH,
@@ -120,7 +120,7 @@ SPELLINGS: dict[Dimension, dict[str, float]] = {
         "cmWC": 10 * GRAVITY,
         "mmWC": GRAVITY,
         "inWC": 1000 * GRAVITY * INCH,
-        "ftWC": 1000 * GRAVITY * _FOOT,
+        "ftWC": 1000 * GRAVITY * FOOT,
     },
     Dimension(-1, 1, -1): {"cP cps centipoise": 1e-3, "poise": 0.1},
     Dimension(2, 1, -2): {
@@ -146,6 +146,37 @@ SPELLINGS: dict[Dimension, dict[str, float]] = {
         "mW": 1e-3,
         "Btuh": BTU / 3600,
         "MBH": BTU / 3.6,
-        "hp": 550 * _FOOT * POUND * GRAVITY,
+        "hp": 550 * FOOT * POUND * GRAVITY,
     },
 }
+
+# Spellings that mean different amounts in different plants. Each is refused with its choices.
+_ROMAN = "M means a thousand in some plants and a million in others"
+_CHOICES = [
+    (re.compile(pattern), choices)
+    for pattern, choices in (
+        (r"(?i)^m ?(?:lb[sm]?|#|pph)(?!\w)", f"{_ROMAN}: write klb/h or MMlb/h"),
+        (r"(?i)^m ?(?:bbls?|barrels?|b[owl]?p[sc]?[dh]|bd|b ?/|stb)", f"{_ROMAN}: write kbbl/d or MMbbl/d"),
+        (r"(?i)^m ?(?:gal(?:lons?|s)?|gp[mhd])\b", f"{_ROMAN}: write kgal or MMgal"),
+        (r"(?i)^m ?btuh?\b", f"{_ROMAN}: write kBtu or MMBtu"),
+        (r"(?i)^m ?[ns]m\^?3", f"{_ROMAN}: write kNm3 or kSm3 for thousands, or the whole number"),
+        (r"^(?:Mm|MM|[kK][mM])\^?3 ?/", "it may mean thousands or millions of m3: write the number of m3"),
+        (
+            r"^(?:M[Ll] ?/ ?(?i:min|s)|ML ?/ ?H|ml ?/ ?(?i:d))",
+            "it may mean millilitres or megalitres: write mL, or megalitres",
+        ),
+        (r"^MG ?/", "it may mean milligrams, megagrams or million gallons: write mg, t or MMgal"),
+        (
+            r"^(?:Mt ?/|(?i:mm?tp[ay]\b|mt ?/ ?(?:a|y|yr|year)\b))",
+            "it may mean tonnes or millions of tonnes: write t/h",
+        ),
+        (r"(?i)\btons?\b", "it may mean metric, short or long tons: write t, short ton or long ton"),
+        (r"(?i)^(?:st|lt) ?/", "it may mean litres, short tons or long tons: write L, short ton or long ton"),
+        (r"(?i)^(?:ssu|sus|ssf|sfs|°e|engler|redwood)\b", "such scales vary with the oil: write cSt"),
+    )
+]
+
+
+def ambiguity(unit: str) -> str | None:
+    """Why a tidy unit cannot be read, and what to write instead."""
+    return next((choices for pattern, choices in _CHOICES if pattern.search(unit)), None)

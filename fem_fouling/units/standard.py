@@ -4,11 +4,14 @@ import re
 from typing import NamedTuple
 
 from fem_fouling.units.conventions import STANDARD_ATMOSPHERE
-from fem_fouling.units.display import INCH
+from fem_fouling.units.display import BARREL, FOOT
 from fem_fouling.units.spellings import Dimension
 from fem_fouling.units.symbols import meanings
 
-_CUBIC_FOOT, _BARREL = (12 * INCH) ** 3, 42 * 231 * INCH**3
+NEEDS_NAME = (
+    "is a volume at standard conditions, which needs the fluid's name: name it, "
+    "or give the mass flow or the actual volume"
+)
 
 
 class Reference(NamedTuple):
@@ -36,10 +39,10 @@ _VOLUMES = [
         (r"mmscm", 1e6, METRIC_STANDARD),
         (r"nl|sl", 1e-3, NORMAL),  # makers of mass-flow controllers refer to 0 °C
         (r"scc", 1e-6, NORMAL),
-        (r"scf|std ?ft\^?3|sft\^?3", _CUBIC_FOOT, US_STANDARD),
-        (r"[mk]s?cf", 1e3 * _CUBIC_FOOT, US_STANDARD),  # in the gas trade M is always a thousand
-        (r"mms?cf", 1e6 * _CUBIC_FOOT, US_STANDARD),
-        (r"stb", _BARREL, US_STANDARD),
+        (r"scf|std ?ft\^?3|sft\^?3", FOOT**3, US_STANDARD),
+        (r"[mk]s?cf", 1e3 * FOOT**3, US_STANDARD),  # in the gas trade M is always a thousand
+        (r"mms?cf", 1e6 * FOOT**3, US_STANDARD),
+        (r"stb", BARREL, US_STANDARD),
     )
 ]
 

@@ -9,7 +9,7 @@ from fem_fouling.caution import Caution
 from fem_fouling.units.conventions import remark
 from fem_fouling.units.convert import format_quantity
 from fem_fouling.units.quantities import Measured, read_measured, with_unit, written_unit
-from fem_fouling.units.standard import standard_flow
+from fem_fouling.units.standard import NEEDS_NAME, standard_flow
 from fem_fouling.units.symbols import tidy
 
 _GAS_CONSTANT = 8.314462618  # J/(mol K)
@@ -24,10 +24,7 @@ def mass_flow_of_one(unit: str, name: str | None) -> float:
     flow = standard_flow(tidy(unit))
     assert flow is not None
     if name is None:
-        raise FluidError(
-            f'"{unit}" is a volume at standard conditions, which needs the fluid\'s name: name it, '
-            "or give the mass flow or the actual volume"
-        )
+        raise FluidError(f'"{unit}" {NEEDS_NAME}')
     temperature, words, pressure = flow.reference
     fluid, kind = NamedFluid(name, pressure), substance(name)
     density = fluid.properties(temperature).density

@@ -13,13 +13,16 @@ from fem_fouling.case.fluids import crude
 from fem_fouling.case.fluids.coolprop_loader import load_coolprop
 from fem_fouling.case.fluids.names import FluidError, substance
 from fem_fouling.case.fluids.states import State, critical_point
-from fem_fouling.case.tabulate import evaluate
 from fem_fouling.units.convert import ATMOSPHERE, ZERO_CELSIUS, format_quantity
 
 __all__ = ["FluidError", "NamedFluid", "Properties", "Saturation"]
 
 _MARGIN = 1e-3  # K; CoolProp refuses a state exactly on a phase boundary
 _RANGES = {"OIL": crude.TEMPERATURE_RANGE, "GAS": (233.15, 673.15)}  # K; a colder natural gas drops liquid
+
+_FEW = 64  # points that are simply evaluated
+_TOLERANCE = 1e-5
+_QUARTERS = np.array([-0.5, 0.5])
 
 
 class Properties[T: (float, Floats)](NamedTuple):
@@ -79,14 +82,7 @@ class NamedFluid:
 
     def dew_pressure[T: (float, Floats)](self, temperature: T) -> T:
         """The pressure [Pa] at which the vapour starts to condense at a temperature."""
-        state = self._state
-
-        def pressure(at: float) -> list[float]:
-            state.update(load_coolprop().QT_INPUTS, 1, at)
-            return [state.p()]
-
-        low, high = (state.Ttriple(), self._critical[0]) if self._has_vapour else (1.0, 0.0)
-        return _map(pressure, temperature, low, high, 1)[0]
+        return self._along_saturation(lambda at: self._saturated(1, at).p(), temperature)
 
     def is_gas(self, temperature: float | Floats) -> bool | Booleans:
         """Above the boiling point or, beyond the critical pressure, above the critical temperature."""
@@ -107,14 +103,9 @@ class NamedFluid:
 
     def latent_heat[T: (float, Floats)](self, temperature: T) -> T:
         """Heat of vaporisation [J/kg] at a saturation temperature."""
-        state, inputs = self._state, load_coolprop().QT_INPUTS
-
-        def enthalpy(quality: int, at: float) -> float:
-            state.update(inputs, quality, at)
-            return float(state.hmass())
-
-        low, high = (state.Ttriple(), self._critical[0]) if self._has_vapour else (1.0, 0.0)
-        return _map(lambda at: [enthalpy(1, at) - enthalpy(0, at)], temperature, low, high, 1)[0]
+        return self._along_saturation(
+            lambda at: self._saturated(1, at).hmass() - self._saturated(0, at).hmass(), temperature
+        )
 
     @functools.cached_property
     def temperature_range(self) -> tuple[float, float]:
@@ -183,9 +174,17 @@ class NamedFluid:
         if self.pressure >= self._critical[1]:
             return self._critical[0]
         boiling = self.saturation_temperature(self.pressure)
-        return (
-            self.temperature_range[0] if math.isnan(boiling) else boiling
-        )  # no liquid below the triple point
+        # Below the triple point's pressure there is no liquid.
+        return self.temperature_range[0] if math.isnan(boiling) else boiling
+
+    def _saturated(self, quality: int, temperature: float) -> State:
+        state = self._state
+        state.update(load_coolprop().QT_INPUTS, quality, temperature)
+        return state
+
+    def _along_saturation[T: (float, Floats)](self, function: Callable[[float], float], temperature: T) -> T:
+        low, high = (self._state.Ttriple(), self._critical[0]) if self._has_vapour else (1.0, 0.0)
+        return _map(lambda at: [function(at)], temperature, low, high, 1)[0]
 
     def _at(self, temperature: float) -> State:
         """The state at a temperature. Raises ValueError if there is none, as within a blend's glide."""
@@ -211,13 +210,8 @@ class NamedFluid:
         state, coolprop = self._at(temperature), load_coolprop()
         density = state.rhomass()
         slope = _or_nan(lambda: state.first_partial_deriv(coolprop.iDmass, coolprop.iT, coolprop.iP))
-        return [
-            density,
-            _or_nan(state.viscosity),
-            _or_nan(state.conductivity),
-            state.cpmass(),
-            -slope / density,
-        ]
+        viscosity, conductivity = _or_nan(state.viscosity), _or_nan(state.conductivity)
+        return [density, viscosity, conductivity, state.cpmass(), -slope / density]
 
 
 def _map[T: (float, Floats)](
@@ -235,7 +229,7 @@ def _map[T: (float, Floats)](
     inside = (points >= low) & (points <= high)
     values = np.full((*points.shape, outputs), np.nan)
     if inside.any():
-        values[inside] = evaluate(guarded, points[inside])
+        values[inside] = _tabulated(guarded, points[inside])
     return cast(list[T], list(np.moveaxis(values, -1, 0)) if points.ndim else values.tolist())
 
 
@@ -244,3 +238,34 @@ def _or_nan(lookup: Callable[[], float]) -> float:
         return lookup()
     except ValueError:  # CoolProp has no model of this property for this fluid
         return math.nan
+
+
+def _tabulated(function: Callable[[float], Floats], points: Floats) -> Floats:
+    """Evaluate a slow, piecewise smooth function at many finite points: a row of outputs, or NaN, for each.
+
+    The span is halved until a parabola fits a piece, or few points are left in it. So a jump, as at a boiling
+    point, is never interpolated across.
+    """
+    distinct, back = np.unique(points, return_inverse=True)
+    low, high = float(distinct[0]), float(distinct[-1])
+    at = functools.cache(function)
+
+    def pieces(inside: Floats, start: float, end: float) -> list[Floats]:
+        if len(inside) <= 3 or len(distinct) <= _FEW:
+            return [at(point)[None] for point in inside.tolist()]
+        middle = (start + end) / 2
+        first, centre, last = at(start), at(middle), at(end)
+
+        def parabola(x: Floats) -> Floats:
+            return centre + np.outer(x, (last - first) / 2) + np.outer(x**2, (first + last) / 2 - centre)
+
+        probes = np.array([at((start + middle) / 2), at((middle + end) / 2)])
+        gaps = np.isnan([first, centre, last, *probes])
+        may_hide_values = gaps.all() and end - start > (high - low) / _FEW
+        fits = np.allclose(parabola(_QUARTERS), probes, rtol=_TOLERANCE, atol=0, equal_nan=True)
+        if fits and (gaps == gaps[0]).all() and not may_hide_values:
+            return [parabola(2 * (inside - middle) / (end - start))]
+        before, after = np.split(inside, [np.searchsorted(inside, middle)])
+        return pieces(before, start, middle) + pieces(after, middle, end)
+
+    return np.concatenate(pieces(distinct, low, high))[back]

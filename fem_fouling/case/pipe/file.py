@@ -10,10 +10,10 @@ from fem_fouling.case.pipe.checks import pipe_faults
 from fem_fouling.case.pipe.fluid import resolve_fluid
 from fem_fouling.case.pipe.inputs import Fouling, Insulation, Inversion, Model, Outside, Pipe, PipeCase
 from fem_fouling.case.pipe.needed import ROOM_TEMPERATURE, Inputs
+from fem_fouling.case.pipe.plant_words import diameters
 from fem_fouling.case.pipe.readings_table import ReadingsTable
 from fem_fouling.case.pipe.tables import FluidTable, FoulingTable, OutsideTable, PipeFile, PipeTable
 from fem_fouling.case.pipe.transient import with_logged_inlet, with_transient_inputs
-from fem_fouling.case.plant.sizes import diameters
 from fem_fouling.case.schema import load_partly
 from fem_fouling.case.survey.fittings import fittings_of
 from fem_fouling.units.quantities import Measured

@@ -107,16 +107,15 @@ def _steam_state(table: FluidTable, name: str, inputs: Inputs) -> tuple[FluidTab
     if pressure is None:
         if inlet and declared:
             pressure = steam.dew_pressure(inlet.value)
-        elif inlet:
-            remark(
-                Caution(
-                    "assumed_value",
-                    "fluid.pressure is not given, so the steam was taken at the pressure of the air. Give "
-                    'its pressure, or write name = "saturated steam".',
-                )
-            )
-            return table, False
         else:
+            if inlet:
+                remark(
+                    Caution(
+                        "assumed_value",
+                        "fluid.pressure is not given, so the steam was taken at the pressure of the air. "
+                        'Give its pressure, or write name = "saturated steam".',
+                    )
+                )
             return table, False
     boiling = steam.saturation_temperature(pressure)
     if math.isnan(boiling):

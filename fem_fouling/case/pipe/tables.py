@@ -11,10 +11,9 @@ from fem_fouling.case.fluids.names import FluidError, substance, with_api_gravit
 from fem_fouling.case.fluids.viscosity import ViscosityTable, read_viscosity
 from fem_fouling.case.materials import conductivity_of
 from fem_fouling.case.pipe.inputs import Inversion, Model
-from fem_fouling.case.pipe.orientation import read_orientation
+from fem_fouling.case.pipe.plant_words import NominalSize, read_orientation, read_schedule, read_size
 from fem_fouling.case.pipe.readings_table import ReadingsTable
 from fem_fouling.case.pipe.transient_tables import HeaterTable, SolidTable, read_logged
-from fem_fouling.case.plant.sizes import NominalSize, read_schedule, read_size
 from fem_fouling.case.schema import ANY_CASE, CaseFile, CasePath, Table
 from fem_fouling.case.survey.fittings import FittingTable
 from fem_fouling.units.quantities import (

@@ -16,6 +16,8 @@ from fem_fouling.units.conventions import remark
 from fem_fouling.units.convert import format_quantity
 from fem_fouling.units.quantities import Measured
 
+type _Solid = PipeTable | FoulingTable | InsulationTable
+
 _EXAMPLES = {
     "pipe": ("carbon steel", {"density": 7800, "heat_capacity": 450}),
     "fouling": ("wax", {"density": 900, "heat_capacity": 2500}),
@@ -100,17 +102,13 @@ def _remark_on_steady_keys(file: PipeFile, case: PipeCase) -> None:
             remark(Caution("unused_key", f"{key} had no effect: the transient model {reason}."))
 
 
-def _material(table: PipeTable | FoulingTable | InsulationTable) -> str | None:
+def _material(table: _Solid) -> str | None:
     given = table.conductivity or table.material
     return given.material if isinstance(given, MaterialConductivity) else None
 
 
 def _with_storage(
-    case: PipeCase,
-    name: str,
-    table: PipeTable | FoulingTable | InsulationTable,
-    unused: Collection[str],
-    faults: Faults,
+    case: PipeCase, name: str, table: _Solid, unused: Collection[str], faults: Faults
 ) -> PipeCase:
     material, (example, usual) = _material(table), _EXAMPLES[name]
     known = storage_of(material) if material else {}
@@ -140,10 +138,8 @@ def _with_heater(case: PipeCase, table: HeaterTable, planned: bool, faults: Faul
         return case
     length = case.pipe.length
     usual = [share * length for share in PLANNED_SPAN] if table.start is table.end is None else [0.0, length]
-    start, end = (
-        usual[0] if table.start is None else table.start,
-        usual[1] if table.end is None else table.end,
-    )
+    start = usual[0] if table.start is None else table.start
+    end = usual[1] if table.end is None else table.end
     span = f"from {format_quantity(start, 'length')} to {format_quantity(end, 'length')}"
     if (table.start is None or table.end is None) and not planned:
         key = "start" if table.start is None else "end"
@@ -161,11 +157,8 @@ def _with_heater(case: PipeCase, table: HeaterTable, planned: bool, faults: Faul
     if table.power and end > start:
         area = 2 * pi * case.pipe.outer_radius * (end - start)
         flux = Measured(table.power.value / area, table.power.uncertainty / area)
-    missing = [
-        key
-        for key, value in zip(_PULSE, (flux or table.power, table.on, table.off), strict=True)
-        if value is None
-    ]
+    pulse = {"heat_flux": flux or table.power, "on": table.on, "off": table.off}
+    missing = [key for key, value in pulse.items() if value is None]
     for key in () if planned else missing:
         faults.messages.append(f"heater.{key} is missing. Under [heater], add a line such as: {_PULSE[key]}")
     on, off = 0.0 if table.on is None else table.on, 1.0 if table.off is None else table.off

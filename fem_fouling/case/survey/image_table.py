@@ -10,6 +10,7 @@ from fem_fouling.case.schema import CasePath, Table
 from fem_fouling.units.quantities import (
     Angle,
     Count,
+    Fraction,
     Length,
     MeasuredTemperature,
     NonNegativeLength,
@@ -75,9 +76,7 @@ class ImageTable(Table):
     reflected_temperature: Temperature | None = None
     air_path: NonNegativeLength | None = None
     air_temperature: Temperature | None = None
-    humidity: Annotated[float, quantity("fraction", "non-negative"), AfterValidator(_at_most_one)] | None = (
-        None
-    )
+    humidity: Annotated[Fraction, AfterValidator(_at_most_one)] | None = None
     window_transmission: Share | None = None
     window_temperature: Temperature | None = None
 

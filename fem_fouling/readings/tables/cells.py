@@ -10,10 +10,9 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from fem_fouling.arrays import Floats
-from fem_fouling.readings.times.compact import is_compact
-from fem_fouling.readings.times.stamps import month_of
+from fem_fouling.readings.times.stamps import is_compact, month_of
 from fem_fouling.units.convert import UnitError, from_si, kind_of, to_si
-from fem_fouling.units.number_text import split_number
+from fem_fouling.units.number_text import split_quantity
 
 type Content = Literal["number", "time", "text", "bad", "empty"]
 type Mark = Literal[".", ","]
@@ -42,6 +41,7 @@ _BAD_WORD = re.compile(
 _GROUPED = re.compile(r"(?<![\d.,])([1-9]\d{0,2})([.,])(\d{3})(?![\d.,eE])")  # a thousand, or three decimals
 _LAST_MARK = re.compile(r"([.,])\d+[^.,]*$")
 _OVERLOAD = 1e29
+# What loggers and databases write for no value. The negative ones are never a reading; the others may be.
 _NEVER_READINGS = (
     -888.88,
     -999,
@@ -99,7 +99,7 @@ def read_cell(cell: str, mark: Mark) -> tuple[float, str]:
     """The number in a cell, or NaN, and the unit beside it. The decimal mark settles a form like 1,234."""
     text = _GROUPED.sub(lambda found: found[1] + "." * (found[2] == mark) + found[3], cell[:80].lstrip("' "))
     try:
-        number, unit = split_number(text)
+        number, unit = split_quantity(text)
     except ValueError:
         return math.nan, ""
     if unit and (unit[0] in "([" or not kind_of(unit)):  # "101 (C)" is a heading

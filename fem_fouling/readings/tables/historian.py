@@ -7,11 +7,12 @@ whose cell is empty unless the tag changed.
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from fem_fouling.arrays import Floats, Integers
+from fem_fouling.arrays import Booleans, Floats, Integers
 from fem_fouling.caution import Caution
 from fem_fouling.errors import InputError
 from fem_fouling.readings.limits import check_limit
@@ -19,7 +20,6 @@ from fem_fouling.readings.tables.block import Block
 from fem_fouling.readings.tables.cells import content, printable, sample
 from fem_fouling.readings.tables.column import Column
 from fem_fouling.readings.tables.headings import as_unit, fold, read_heading
-from fem_fouling.readings.tables.scans import Series, on_change, scans
 from fem_fouling.readings.times.columns import likeliest_times, stamp_columns, time_columns
 from fem_fouling.readings.times.row_times import TimeOptions
 
@@ -39,6 +39,12 @@ _BOOKKEEPING = re.compile(
 )
 _BAD_QUALITY = re.compile(r"bad|uncertain|questionable|suspect|stale|false|no$|schlecht", re.IGNORECASE)
 _OPC_GOOD = 192  # and above; OPC DA's qualities below it are uncertain or bad
+
+# These four are judgements, of how historians and loggers behave.
+_ONE_SCAN = 0.25  # of the quickest tag's usual step: tags logged within it belong to one row
+_STEADY_BEAT = 0.9  # of a tag's steps lie near the usual one if it is logged by the clock, not on change
+_FEWEST_BEATS = 8
+_LEAST_EMPTY = 0.25  # of a column's cells, before they are taken for "unchanged" and not for "lost"
 
 
 class _Tag(NamedTuple):
@@ -67,7 +73,7 @@ def as_scans(block: Block, columns: tuple[Column, ...]) -> tuple[Block, tuple[Co
             raise
         return block, columns
     check_limit(block.source.path, len(tags), "columns")
-    found = scans(block.source.path, [_series(tag, seconds) for tag in tags])
+    found = _scans(block.source.path, [tag.rows for tag in tags], seconds)
     if found is None:
         return block, columns
     kept = [_picked(column, found.rows) for column in (parts if is_long else columns)]
@@ -97,10 +103,6 @@ def as_scans(block: Block, columns: tuple[Column, ...]) -> tuple[Block, tuple[Co
     return replace(block, source=source, lines=block.lines[found.rows]), tuple(kept)
 
 
-def _series(tag: _Tag, seconds: Floats) -> Series:
-    return Series(tag.rows, seconds[tag.rows])
-
-
 def _picked(column: Column, indices: Integers) -> Column:
     """The column with these of its cells; an index of -1 gives an empty one."""
     cells = np.array([*column.cells, ""], dtype=object)
@@ -116,7 +118,7 @@ def _sparse_tags(block: Block, columns: Sequence[Column]) -> list[_Tag]:
         return []
     numeric = [column for column in columns if _holds_numbers(column)]
     rows = [np.flatnonzero([bool(cell.strip()) for cell in column.cells]) for column in numeric]
-    if len(numeric) < 2 or not any(on_change(each, len(block.lines)) for each in rows):
+    if len(numeric) < 2 or not any(_on_change(each, len(block.lines)) for each in rows):
         return []
     return [_Tag(_picked(column, each), each) for column, each in zip(numeric, rows, strict=True)]
 
@@ -204,3 +206,72 @@ def _is_bad(column: Column, file: str, warnings: list[Caution]) -> list[bool]:
     else:
         bad = {cell for cell in distinct if content(cell) == "bad" or _BAD_QUALITY.match(cell)} - {"-"}
     return [cell in bad for cell in cells]
+
+
+class _Scans(NamedTuple):
+    rows: Integers  # the file's row that opens each scan
+    events: list[Integers]  # for each tag, which of its events holds in each scan; -1 for none
+    held: list[bool]  # for each tag, whether an event serves a later scan too
+    stagger: float  # the longest time from the first event of a scan to its last [s]
+
+
+def _on_change(filled: Integers, rows: int) -> bool:
+    """Whether a column is mostly empty, and not as by an outage: in many runs, or after single cells."""
+    gaps = np.diff(filled) > 1
+    singles = len(filled) > 0 and filled[0] == 0 and gaps.all() and len(filled) <= _LEAST_EMPTY * rows
+    return bool(len(filled) <= (1 - _LEAST_EMPTY) * rows and (gaps.sum() >= 2 or singles))
+
+
+def _scans(path: Path, tags: Sequence[Integers], row_times: Floats) -> _Scans | None:
+    """Gather the tags' events, given as rows of the file, into scans. Return None if no event has a time."""
+    tag = np.repeat(np.arange(len(tags)), [len(each) for each in tags])
+    event = np.concatenate([np.arange(len(each)) for each in tags])
+    rows, own_times = np.concatenate(tags), [row_times[each] for each in tags]
+    seconds, recurrence = row_times[rows], np.concatenate([_recurrence(each) for each in own_times])
+    order = np.lexsort((recurrence, seconds))[: np.isfinite(seconds).sum()]
+    if not order.size:
+        return None
+    tag, event, rows, seconds = tag[order], event[order], rows[order], seconds[order]
+    steps = [np.diff(np.unique(each[np.isfinite(each)])) for each in own_times]
+    quickest = min((float(np.median(each)) for each in steps if each.size), default=np.inf)
+    opens = _openings(tag, seconds, _ONE_SCAN * quickest)
+    scan, times = np.cumsum(opens) - 1, seconds[opens]
+    check_limit(path, len(times) * len(tags), "cells")
+    latest = np.full((len(tags), len(times)), -1)
+    latest[tag, scan] = np.arange(len(scan))
+    events, held = [], []
+    for own, step in zip(latest, steps, strict=True):
+        last = np.maximum.accumulate(own)
+        last[(own < 0) & (times - times[scan[last]] >= _lifetime(step))] = -1
+        events.append(np.where(last < 0, -1, event[last]))
+        held.append(bool((last != own).any()))
+    return _Scans(rows[opens], events, held, float((seconds - times[scan]).max()))
+
+
+def _recurrence(seconds: Floats) -> Integers:
+    """How often each time has come before, as in the hour that the end of summer time repeats."""
+    order = np.argsort(seconds, kind="stable")
+    counts = np.empty(len(seconds), dtype=int)
+    counts[order] = np.arange(len(seconds)) - np.searchsorted(seconds[order], seconds[order])
+    return counts
+
+
+def _openings(tag: Integers, seconds: Floats, span: float) -> Booleans:
+    """Whether each event starts a scan: its tag is in the running scan already, or that scan is over."""
+    opens, start = [], -np.inf
+    present: set[int] = set()
+    for own, moment in zip(tag.tolist(), seconds.tolist(), strict=True):
+        opens.append(own in present or moment - start >= span)
+        if opens[-1]:
+            start, present = moment, set()
+        present.add(own)
+    return np.array(opens)
+
+
+def _lifetime(steps: Floats) -> float:
+    """How long a value holds. A tag that is logged by the clock is lost once it misses a beat."""
+    if len(steps) < _FEWEST_BEATS:
+        return np.inf
+    usual = float(np.median(steps))
+    by_clock = np.mean(np.abs(steps - usual) <= _ONE_SCAN * usual) >= _STEADY_BEAT
+    return (1 - _ONE_SCAN / 10) * usual if by_clock else np.inf

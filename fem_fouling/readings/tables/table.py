@@ -21,11 +21,10 @@ from fem_fouling.errors import InputError
 from fem_fouling.paths import StrPath
 from fem_fouling.readings.tables.block import Block, read_block, too_many_cells
 from fem_fouling.readings.tables.cells import printable
-from fem_fouling.readings.tables.column import Column, read_columns
+from fem_fouling.readings.tables.column import Column, read_columns, unit_of
 from fem_fouling.readings.tables.headings import fold
 from fem_fouling.readings.tables.historian import as_scans
 from fem_fouling.readings.tables.source import open_source, read_bytes
-from fem_fouling.readings.tables.stated_unit import unit_of
 from fem_fouling.readings.times.columns import column_times, time_columns
 from fem_fouling.readings.times.row_times import TimeOptions, Times
 from fem_fouling.spelling import nearest
@@ -105,15 +104,12 @@ class Table:
     def matching(self, name: str) -> list[Column]:
         """The columns of this name, whatever its letter case, punctuation and unit."""
         wanted = fold(name)
+        bare = wanted.replace(" ", "")
         return (
             [column for column in self.columns if column.name == name.strip()]
             or [column for column in self.columns if wanted in column.heading.aliases[:1]]
             or [column for column in self.columns if wanted in column.heading.aliases]
-            or [
-                c
-                for c in self.columns
-                if wanted.replace(" ", "") in (a.replace(" ", "") for a in c.heading.aliases)
-            ]
+            or [c for c in self.columns if bare in (alias.replace(" ", "") for alias in c.heading.aliases)]
         )
 
     def find(self, *synonyms: str, key: str | None = None) -> Column | None:

@@ -10,9 +10,8 @@ from fem_fouling.case.pipe.inputs import PipeCase
 from fem_fouling.case.survey.image_table import ImageTable
 from fem_fouling.errors import InputError
 from fem_fouling.readings.plausible import overruled_unit
-from fem_fouling.readings.thermography.image import Image
+from fem_fouling.readings.thermography.image import Image, saturated_pixels
 from fem_fouling.readings.thermography.radiometry import LONG_WAVE, Settings, uncorrected
-from fem_fouling.readings.thermography.scene.saturation import saturated_pixels
 from fem_fouling.readings.thermography.settings import implausible_settings
 from fem_fouling.units.convert import UnitError, format_quantity, to_si
 

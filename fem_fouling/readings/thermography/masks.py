@@ -10,8 +10,7 @@ from fem_fouling.case.pipe.inputs import PipeCase
 from fem_fouling.case.survey.fittings import Fitting, FittingKind
 from fem_fouling.case.survey.image_table import ImageTable
 from fem_fouling.readings.thermography.frame import Frame
-from fem_fouling.readings.thermography.placement import Placement
-from fem_fouling.readings.thermography.projection import Projection, usable_half_width
+from fem_fouling.readings.thermography.placement import Placement, Projection, usable_half_width
 from fem_fouling.readings.thermography.scene.fins import Stretch, clamps, protrusions
 from fem_fouling.readings.thermography.scene.marks import Wall, find_marks
 from fem_fouling.readings.thermography.view import Mask

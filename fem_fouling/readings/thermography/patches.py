@@ -1,6 +1,13 @@
-"""One view's usable pixels as readings: one for each patch of the pipe that the model can resolve."""
+"""One view's usable pixels as readings: one for each patch of the pipe that the model can resolve.
+
+The mean of a curved profile over a patch is not its value at the centre, and the difference exceeds the small
+noise of a mean. So a quadratic is fitted to each patch, and read at the mean position of its pixels.
+"""
 
 import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import combinations_with_replacement
 
 import numpy as np
 
@@ -10,11 +17,10 @@ from fem_fouling.caution import Caution
 from fem_fouling.errors import InputError
 from fem_fouling.readings.positions import one_turn
 from fem_fouling.readings.sensors import Readings, Sensors
-from fem_fouling.readings.thermography.binning import fit_bins
 from fem_fouling.readings.thermography.masks import Scene
-from fem_fouling.readings.thermography.projection import corners, usable_half_width
+from fem_fouling.readings.thermography.placement import corners, usable_half_width
 from fem_fouling.readings.thermography.view import ImageView, Mask, Patches, masked_shares
-from fem_fouling.units.convert import format_quantity
+from fem_fouling.units.convert import format_difference
 
 _STATIONS, _STATIONS_IN_3D = 60, 40  # patches along the whole pipe
 _SECTOR = 2 * math.pi / 24
@@ -26,6 +32,45 @@ _MOST_SCATTER = 3.0  # times the noise, before a warning
 _LEAST_USED = 0.1  # of the strip
 _MOST_FALLOFF = 1.5  # times that of paint
 
+_RIDGE = 1e-6  # holds the terms that a bin's pixels cannot tell apart
+_MOST_GAIN = 3.0  # in noise, over a plain mean's; a whole bin has under 2
+
+
+@dataclass(frozen=True, eq=False)
+class _Bins:
+    count: Integers
+    centres: list[Floats]  # for each coordinate
+    value: Floats
+    gain: Floats  # the noise of a bin's value over that of a pixel
+    residual: Floats  # of each pixel, scaled so that its deviation is the pixel's noise
+
+
+def _fit_bins(label: Integers, coordinates: Sequence[Floats], values: Floats) -> _Bins:
+    """Pixels with one label form a bin. Bins come in the order of their labels."""
+    index = (np.cumsum(np.bincount(label) > 0) - 1)[label]
+    count = np.bincount(index)
+
+    def mean(of: Floats) -> Floats:
+        return np.bincount(index, of) / count
+
+    centres = [mean(coordinate) for coordinate in coordinates]
+    offsets = [coordinate - centre[index] for coordinate, centre in zip(coordinates, centres, strict=True)]
+    linear = [offset / (np.sqrt(mean(offset**2)) + 1e-9)[index] for offset in offsets]
+    terms = [np.ones(len(values)), *linear, *(a * b for a, b in combinations_with_replacement(linear, 2))]
+    normal = np.empty((len(count), len(terms), len(terms)))
+    for i, j in combinations_with_replacement(range(len(terms)), 2):
+        normal[:, i, j] = normal[:, j, i] = mean(terms[i] * terms[j]) + _RIDGE * (i == j > 0)
+    # What a mask leaves of a bin may be too thin, or too hollow, to show a curvature.
+    flat = np.linalg.inv(normal)[:, 0, 0] > _MOST_GAIN**2
+    normal[flat] += np.diag(np.arange(len(terms)) > len(linear)) / _RIDGE
+    inverse = np.linalg.inv(normal)
+    coefficients = np.einsum("bij,jb->ib", inverse, [mean(term * values) for term in terms])
+    residual = values - sum(term * each[index] for term, each in zip(terms, coefficients, strict=True))
+    freedom = np.maximum(count - len(terms), 1) / count
+    return _Bins(
+        count, centres, coefficients[0], np.sqrt(inverse[:, 0, 0] / count), residual / np.sqrt(freedom)[index]
+    )
+
 
 def view_readings(scene: Scene, mask: Integers, case: PipeCase, stated_noise: float | None) -> Readings:
     name, key, view = scene.frame.path.name, scene.frame.key, scene.view
@@ -34,7 +79,7 @@ def view_readings(scene: Scene, mask: Integers, case: PipeCase, stated_noise: fl
     patch = station * (sector.max() + 1) + sector
     label, used = station if axisymmetric else patch, _enough(scene, mask)
     pixels = scene.pixels.only(used)
-    residual = fit_bins(patch[used], (pixels.z, pixels.angle), scene.kelvin[used]).residual
+    residual = _fit_bins(patch[used], (pixels.z, pixels.angle), scene.kelvin[used]).residual
     scatter = max(_deviation(residual), _LEAST_NOISE)
     noise, warnings = stated_noise or scatter, []
     good = np.abs(residual) <= _OUTLIER * max(noise, scatter)
@@ -42,9 +87,9 @@ def view_readings(scene: Scene, mask: Integers, case: PipeCase, stated_noise: fl
         warnings.append(
             Caution(
                 "pixel_scatter",
-                f"{name}: the pixels scatter by {_apart(np.std(residual))}, against a noise of "
-                f"{_apart(noise)}. Something may cover the pipe, or {key}.start and end may be off: see the "
-                "report's outline.",
+                f"{name}: the pixels scatter by {format_difference(residual.std())}, against a noise of "
+                f"{format_difference(noise)}. Something may cover the pipe, or {key}.start and end may be "
+                "off: see the report's outline.",
             )
         )
     mask = mask.copy()
@@ -56,14 +101,14 @@ def view_readings(scene: Scene, mask: Integers, case: PipeCase, stated_noise: fl
     place = (pixels.z,) if axisymmetric else (pixels.z, pixels.angle)
     if axisymmetric:
         falloff *= _measured_falloff(label, pixels.z, shown, falloff)
-    bins = fit_bins(label, place, shown + falloff)
+    bins = _fit_bins(label, place, shown + falloff)
     if axisymmetric and (around := _rms(bins.residual)) > _MOST_SCATTER * max(noise, scatter):
         warnings.append(
             Caution(
                 "varies_around_pipe",
-                f"{name}: the temperature varies around the pipe by {_apart(around)}, against a noise of "
-                f"{_apart(noise)}, and was averaged. If the pipe's outline in the report is right, "
-                'set model.geometry = "3d".',
+                f"{name}: the temperature varies around the pipe by {format_difference(around)}, against a "
+                f"noise of {format_difference(noise)}, and was averaged. If the pipe's outline in the "
+                'report is right, set model.geometry = "3d".',
             )
         )
     z, theta = bins.centres[0], None if axisymmetric else one_turn(view.facing + bins.centres[1])
@@ -73,7 +118,7 @@ def view_readings(scene: Scene, mask: Integers, case: PipeCase, stated_noise: fl
     )
     names = tuple(f"{name}, pixel [{x:.0f}, {y:.0f}]" for x, y in zip(column, row, strict=True))
     length = float(np.ptp(scene.pixels.z) / (station.max() + 1))
-    patches = Patches(column, row, incidence, fit_bins(label, place, falloff).value, length)
+    patches = Patches(column, row, incidence, _fit_bins(label, place, falloff).value, length)
     return Readings(
         Sensors(z, theta, names=names),
         bins.value,
@@ -116,7 +161,7 @@ def _enough(scene: Scene, mask: Integers, allowed: Booleans | bool = True) -> Bo
 
 def _measured_falloff(station: Integers, z: Floats, shown: Floats, falloff: Floats) -> float:
     """The share of paint's fall of emissivity that best evens out the temperature around the pipe."""
-    uneven, cause = (fit_bins(station, (z,), each).residual for each in (shown, falloff))
+    uneven, cause = (_fit_bins(station, (z,), each).residual for each in (shown, falloff))
     return float(np.clip(-(uneven @ cause) / (cause @ cause + 1e-12), 0, _MOST_FALLOFF))
 
 
@@ -134,10 +179,6 @@ def _labels(scene: Scene, length: float, stations: int) -> tuple[Integers, Integ
 
 def _evenly(values: Floats, count: int) -> Integers:
     return np.digitize(values, np.linspace(values.min(), values.max(), max(count, 1) + 1)[1:-1])
-
-
-def _apart(kelvin: float | np.floating) -> str:
-    return format_quantity(float(kelvin), "temperature_difference", 2)
 
 
 def _rms(residual: Floats) -> float:

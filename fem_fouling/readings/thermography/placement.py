@@ -1,19 +1,30 @@
-"""Where the pipe lies in a frame: as the case says, checked against its edges, or as it is found."""
+"""Where the pipe lies in a frame, and the place on its surface that each pixel sees.
+
+The case's outline is checked against the pipe's edges. Without one, the pipe is looked for.
+"""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NoReturn
 
 import numpy as np
 
+from fem_fouling.arrays import Booleans, Floats, Integers
 from fem_fouling.case.pipe.inputs import PipeCase
 from fem_fouling.case.survey.image_table import ImageTable
 from fem_fouling.caution import Caution
 from fem_fouling.errors import InputError
 from fem_fouling.readings.thermography.frame import Frame
 from fem_fouling.readings.thermography.radiometry import LONG_WAVE
-from fem_fouling.readings.thermography.scene.axis import Axis, Pixel, median, robust_deviation
-from fem_fouling.readings.thermography.scene.edges import Edges, fit_edges
+from fem_fouling.readings.thermography.scene.axis import (
+    ABOVE_NOISE,
+    Axis,
+    Edges,
+    Pixel,
+    fit_edges,
+    median,
+    robust_deviation,
+)
 from fem_fouling.readings.thermography.scene.locate import Candidate, find_pipes
 from fem_fouling.units.convert import format_quantity
 
@@ -22,7 +33,8 @@ _USUAL_BLUR = 0.7  # pixels, where the edges do not show it
 _ROUNDING = 0.25  # pixels by which the edges may differ from the case, and leave it as it is
 _OFF = 0.1  # of the radius: a larger difference is warned of
 _SCALE_ERROR = 0.03  # of a length that is scaled from the diameter
-_ABOVE_NOISE = 6.0
+
+_SPOT = 3.3  # blurs from the outline, within which the background is over 0.05 % of a pixel
 
 
 @dataclass(frozen=True)
@@ -66,8 +78,7 @@ def place(frame: Frame, view: ImageTable, case: PipeCase) -> Placement:
 def too_narrow(frame: Frame, width: float) -> NoReturn:
     raise InputError(
         f"{frame.path}: the pipe is only {width:.0f} pixels wide, so too few valid pixels lie on it. It "
-        "takes "
-        f"{NARROWEST} in sharp focus, and 30 is good. Move closer or use a longer lens; if the pipe is "
+        f"takes {NARROWEST} in sharp focus, and 30 is good. Move closer or use a longer lens; if the pipe is "
         f"wider in the image, check {frame.key}.start and end, and the pipe's size."
     )
 
@@ -93,9 +104,7 @@ def _checked(given: Placement, frame: Frame, case: PipeCase) -> Placement:
     name, key = frame.path.name, frame.key
     edges = _edges(frame, given.axis, given.radius)
     if edges is None:
-        return Placement(
-            given.axis, given.start_z, given.end_z, given.radius, given.blur, _unseen(given, frame, case)
-        )
+        return replace(given, warnings=_unseen(given, frame, case))
     moved = max(math.dist(edges.axis.start, given.axis.start), math.dist(edges.axis.end, given.axis.end))
     wider, tolerance, warnings = edges.radius - given.radius, max(2.0, _OFF * given.radius), []
     if moved > tolerance:
@@ -111,9 +120,8 @@ def _checked(given: Placement, frame: Frame, case: PipeCase) -> Placement:
             Caution(
                 "pipe_outline",
                 f"{name}: the pipe is {2 * edges.radius:.0f} pixels wide, where its diameter, its length and "
-                f"{key}.start "
-                f"and end make it {2 * given.radius:.0f}. Check them: positions along the pipe may be out of "
-                "scale.",
+                f"{key}.start and end make it {2 * given.radius:.0f}. Check them: positions along the pipe "
+                "may be out of scale.",
             )
         )
     return Placement(
@@ -137,7 +145,7 @@ def _unseen(given: Placement, frame: Frame, case: PipeCase) -> tuple[Caution, ..
     if search.pipe and search.pipe.width < NARROWEST:
         too_narrow(frame, search.pipe.width)
     noise = robust_deviation(np.diff(frame.kelvin)) / math.sqrt(2)
-    blank = abs(middle - np.nanmean([left, right])) <= _ABOVE_NOISE * noise
+    blank = abs(middle - np.nanmean([left, right])) <= ABOVE_NOISE * noise
     like_air = abs(middle - case.outside.temperature) < abs(middle - case.fluid.inlet_temperature)
     hint = f" A pipe shows at {_ends(search.pipe)}." if search.pipe else ""
     if blank and like_air:
@@ -192,3 +200,54 @@ def _found(frame: Frame, start_z: float, end_z: float, radius: float) -> Placeme
 
 def _ends(line: Axis | Candidate) -> str:
     return "start = [{:z.0f}, {:z.0f}], end = [{:z.0f}, {:z.0f}]".format(*line.start, *line.end)
+
+
+@dataclass(frozen=True, eq=False)
+class Projection:
+    """Of the pixels that are kept."""
+
+    rows: Integers
+    columns: Integers
+    z: Floats
+    angle: Floats  # theta less that which faces the camera
+    incidence: Floats  # between the surface's normal and the line of sight, signed as the angle
+
+    def only(self, kept: Booleans) -> "Projection":
+        return replace(self, **{name: values[kept] for name, values in vars(self).items()})
+
+
+def usable_half_width(placed: Placement, view: ImageTable) -> float:
+    """Of the strip that is clear of the outline's blur, and within the greatest angle of view, in pixels."""
+    sharp = placed.radius - placed.inset - max(1.0, _SPOT * placed.blur)
+    return max(0.0, min(placed.radius * math.sin(view.max_angle), sharp))
+
+
+def corners(placed: Placement, half_width: float) -> Floats:
+    """(column, row) of a strip's four corners, the two at its start first and last."""
+    axis = placed.axis
+    return np.array(
+        [axis.point(u * axis.length, v * half_width) for u, v in ((0, -1), (1, -1), (1, 1), (0, 1))]
+    )
+
+
+def project(shape: tuple[int, ...], view: ImageTable, placed: Placement) -> Projection:
+    """The camera looks squarely at the axis. Theta is right-handed: it grows downward if z runs right."""
+    axis, size = placed.axis, placed.pixel_size
+    # Lengths are in pixels from here on. A ray leaves the camera, at a height above the middle of the image,
+    # and meets the plane of the axis at (u, v).
+    height = view.distance / size if view.distance else 1e6 * max(shape)
+    reach = placed.radius / math.hypot(1, placed.radius / height)
+    camera_u, camera_v = axis.coordinates(*((np.array(shape[::-1]) - 1) / 2))
+    u, v = axis.coordinates(np.arange(shape[1] * 1.0), np.arange(shape[0] * 1.0)[:, None])
+    row, column = np.nonzero(np.abs(v) <= usable_half_width(placed, view))
+    u, v = u[row, column], v[row, column]
+    slope = (camera_v - v) / height
+    miss = v / np.hypot(1, slope)  # the ray's distance from the axis
+    around = np.arcsin(np.clip(miss / reach, -1, 1))
+    angle = around + np.arctan(slope)
+    oblique = np.hypot(1, (u - camera_u) / np.hypot(height, camera_v - v))
+    incidence = np.copysign(np.arccos(np.cos(around) / oblique), around)
+    u += (camera_u - u) * reach * np.cos(angle) / height
+    inset = max(0.5, 2 * placed.blur)  # the pipe may end where its length does
+    seen = Projection(row, column, placed.start_z + size * u, angle, incidence)
+    return seen.only((u >= inset) & (u <= axis.length - inset))

@@ -1,4 +1,7 @@
-"""Thermograms as readings: the pipe is placed, its marks and fittings are masked, the rest averaged."""
+"""Thermograms as readings: the pipe is placed, its marks and fittings are masked, the rest averaged.
+
+Contact readings may stand beside them. They share none of the camera's errors, so they pin its bias.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -11,18 +14,21 @@ from fem_fouling.case.survey.image_table import ImageTable
 from fem_fouling.caution import Caution
 from fem_fouling.errors import InputError
 from fem_fouling.readings.plausible import check_scale
+from fem_fouling.readings.positions import inside_pipe, one_turn
 from fem_fouling.readings.sensors import Readings, Sensors
 from fem_fouling.readings.thermography.frame import read_frame
 from fem_fouling.readings.thermography.image import Image
 from fem_fouling.readings.thermography.masks import Scene, examine, fitting_margin, mask_of, merged
 from fem_fouling.readings.thermography.patches import LEAST_PIXELS, view_readings
-from fem_fouling.readings.thermography.placement import place, too_narrow
-from fem_fouling.readings.thermography.projection import project, usable_half_width
+from fem_fouling.readings.thermography.placement import place, project, too_narrow, usable_half_width
 from fem_fouling.readings.thermography.radiometry import relative_emissivity, seen_squarely
 from fem_fouling.readings.thermography.view import Mask
+from fem_fouling.units.convert import format_difference
 
 _WORTH_A_WARNING = 0.01  # of the strip
 _MUCH_MARKED = 0.3
+
+_USUAL_ERROR = 0.3  # K: a judgement, for a calibrated probe that is pressed on with paste
 
 
 def thermogram_readings(images: list[Image], case: PipeCase, table: ReadingsTable) -> Readings:
@@ -47,20 +53,19 @@ def thermogram_readings(images: list[Image], case: PipeCase, table: ReadingsTabl
     for scene, found in zip(scenes, findings, strict=True):
         parts.append(view_readings(scene, mask_of(scene, found.marked, fittings, case), case, table.noise))
         warnings += _mask_warnings(scene, parts[-1])
-    whole = joined(parts)
+    whole = _joined(parts)
     return replace(whole, fittings=fittings, warnings=(*warnings, *whole.warnings))
 
 
-def joined(parts: Sequence[Readings]) -> Readings:
+def _joined(parts: Sequence[Readings]) -> Readings:
     """Readings that each have their noise, one set after another."""
     sensors = [part.sensors for part in parts]
+    has_radii = any(each.r is not None for each in sensors)
     return Readings(
         Sensors(
             np.concatenate([each.z for each in sensors]),
             None if sensors[0].theta is None else np.concatenate([each.angles for each in sensors]),
-            np.concatenate([each.radii for each in sensors])
-            if any(each.r is not None for each in sensors)
-            else None,
+            np.concatenate([each.radii for each in sensors]) if has_radii else None,
             tuple(name for each in sensors for name in each.labels),
         ),
         np.concatenate([part.temperature for part in parts]),
@@ -81,11 +86,8 @@ def _scene(
         if usable_half_width(placed, view) < 1 or len(pixels.z) < LEAST_PIXELS:
             too_narrow(frame, 2 * placed.radius)
         at = pixels.rows, pixels.columns
-        warnings += (
-            *frame.warnings,
-            *placed.warnings,
-            *check_scale(frame.kelvin[at], frame.unit, str(frame.path), case),
-        )
+        warnings += (*frame.warnings, *placed.warnings)
+        warnings += check_scale(frame.kelvin[at], frame.unit, str(frame.path), case)
         reflected = view.reflected_temperature or case.outside.temperature
         kelvin = seen_squarely(frame.kelvin[at], relative_emissivity(pixels.incidence), reflected)
         if np.isfinite(kelvin).sum() < LEAST_PIXELS:
@@ -126,3 +128,38 @@ def _mask_warnings(scene: Scene, readings: Readings) -> list[Caution]:
             )
         )
     return warnings
+
+
+def with_contacts(
+    images: Readings, listed: Readings | None, case: PipeCase, table: ReadingsTable
+) -> Readings:
+    """The images' readings, then those `listed` in a file, then those of `[[readings.contact]]`."""
+    parts, facing = [listed] if listed else [], table.views[0].facing
+    for index, contact in enumerate(table.contacts):
+        key, kelvin = f"readings.contact[{index}]", np.array([contact.temperature.value])
+        sensor = Sensors(
+            np.array([contact.z]), None if contact.theta is None else np.array([contact.theta]), names=(key,)
+        )
+        noise = np.array([contact.temperature.uncertainty]) if contact.temperature.uncertainty else None
+        place = f"{case.source}: {key}"
+        sensor = inside_pipe(sensor, case, lambda _, place=place: place)  # type: ignore[misc]
+        parts.append(Readings(sensor, kelvin, noise, warnings=check_scale(kelvin, "K", place, case)))
+    if not parts:
+        return images
+    warnings = []
+    if any(part.noise is None for part in parts):
+        warnings.append(
+            Caution(
+                "assumed_value",
+                "A contact reading has no uncertainty, so "
+                f"{format_difference(_USUAL_ERROR)} was assumed. Give it as "
+                '"53.2 degC +/- 0.2 K", or in a noise column.',
+            )
+        )
+    for index, part in enumerate(parts):
+        count, theta = len(part.sensors), part.sensors.theta
+        sensors = replace(part.sensors, theta=one_turn(np.full(count, facing) if theta is None else theta))
+        noise = np.full(count, _USUAL_ERROR) if part.noise is None else part.noise
+        parts[index] = replace(part, sensors=sensors, noise=noise)
+    whole = _joined([images, *parts])
+    return replace(whole, warnings=(*whole.warnings, *warnings))

@@ -7,15 +7,15 @@ import numpy as np
 
 from fem_fouling.readings.tables.column import Column
 from fem_fouling.readings.tables.headings import fold, is_time_word
-from fem_fouling.readings.times.compact import as_clocks
 from fem_fouling.readings.times.row_times import (
     AmbiguousDatesError,
     TimeOptions,
     Times,
+    shorter_reading,
     times_from_numbers,
     times_from_text,
 )
-from fem_fouling.readings.times.stamps import ORDERS
+from fem_fouling.readings.times.stamps import as_clocks
 
 _MIDNIGHT = re.compile(r"[ T]+0?0:00(?::00(?:\.0+)?)?$")
 
@@ -34,13 +34,8 @@ def stamp_columns(columns: Sequence[Column], column: Column) -> list[Column]:
         apart = abs(other.number - column.number)
         if apart == 1 or (apart and sum(each.holds_stamps for each in columns) <= 2):
             for day, clock in ((column, other), (other, column)):
-                if day.holds_days and (clock.holds_clocks or _clocks_in_numbers(clock)):
-                    return [day, clock]
-                if (
-                    apart == 1
-                    and _holds_serial_days(day)
-                    and (clock.holds_clocks or _clocks_in_numbers(clock))
-                ):
+                is_day = day.holds_days or (apart == 1 and _holds_serial_days(day))
+                if is_day and (clock.holds_clocks or _clocks_in_numbers(clock)):
                     return [day, clock]
     return [column]
 
@@ -67,8 +62,9 @@ def likeliest_times(columns: Sequence[Column], column: Column, options: TimeOpti
     try:
         return column_times(columns, column, options)
     except AmbiguousDatesError:
-        readings = (column_times(columns, column, options._replace(date_order=each)) for each in ORDERS[:2])
-        return min(readings, key=lambda times: np.nanmax(times.seconds) - np.nanmin(times.seconds))
+        return shorter_reading(
+            lambda order: column_times(columns, column, options._replace(date_order=order))
+        )
 
 
 def _clocks_in_numbers(column: Column) -> list[str] | None:

@@ -3,7 +3,7 @@
 import datetime as dt
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
@@ -14,15 +14,7 @@ from fem_fouling.arrays import Floats, Integers
 from fem_fouling.caution import Caution
 from fem_fouling.errors import InputError
 from fem_fouling.readings.tables.cells import printable
-from fem_fouling.readings.times.stamps import (
-    DAY,
-    HOUR,
-    ORDERS,
-    each_distinct,
-    read_day,
-    read_offset,
-    split_stamps,
-)
+from fem_fouling.readings.times.stamps import DAY, HOUR, ORDERS, read_day, read_offset, split_stamps
 from fem_fouling.units.convert import kind_of, to_si
 
 _EPOCH = dt.datetime(1970, 1, 1)
@@ -54,6 +46,10 @@ class Times:
     warnings: tuple[Caution, ...] = ()
     origin: tuple[int, TimeOptions] | None = None  # the number of the table's column, and how it was read
 
+    def rows_in_order(self) -> Integers:
+        """Return the rows that have a valid time, the earliest first."""
+        return np.argsort(self.seconds, kind="stable")[: np.isfinite(self.seconds).sum()]
+
     def iso(self) -> list[str]:
         """Each row's time in ISO 8601, on the file's own clock; empty where it is bad."""
         return _iso(self.seconds, self.offsets, self.dated)
@@ -76,6 +72,11 @@ class Times:
         return written - float(self.offsets[np.nanargmin(np.abs(self.seconds + self.offsets - written))])
 
 
+def shorter_reading(read: Callable[[str], Times]) -> Times:
+    """Read ambiguous dates day-first and month-first, and return whichever makes the log shorter."""
+    return min(map(read, ORDERS[:2]), key=lambda times: np.nanmax(times.seconds) - np.nanmin(times.seconds))
+
+
 def times_from_text(cells: Sequence[str], heading: str, options: TimeOptions) -> Times:
     stamps = split_stamps(cells)
     timed = np.isfinite(stamps.clock)
@@ -95,7 +96,7 @@ def times_from_numbers(values: Floats, unit: str | None, heading: str, options: 
     least, most = (valid.min(), valid.max()) if valid.size else (0.0, 0.0)
     if scale := next((scale for scale in (1, 1000) if 5e8 < least / scale <= most / scale < 5e9), None):
         zone, steps = _zone(options) or dt.UTC, values / scale // _CLOCK_STEP * _CLOCK_STEP
-        offsets = each_distinct(steps, lambda at: _offset(dt.datetime.fromtimestamp(at, zone)))
+        offsets = _each_distinct(steps, lambda at: _offset(dt.datetime.fromtimestamp(at, zone)))
         return Times(values / scale, True, offsets)
     if unit and kind_of(unit) == "time":
         return Times(to_si(values, unit, "time"), dated=False)
@@ -176,7 +177,7 @@ def _offsets_in(zone: dt.tzinfo, written: Floats) -> Floats:
     """The hour that summer time repeats is told apart by the order of the rows."""
 
     def offsets(fold: int, at: Floats) -> Floats:
-        return each_distinct(
+        return _each_distinct(
             at, lambda s: _offset((_EPOCH + dt.timedelta(0, s)).replace(tzinfo=zone, fold=fold))
         )
 
@@ -190,6 +191,12 @@ def _offsets_in(zone: dt.tzinfo, written: Floats) -> Floats:
         repeated = rows[1:][np.cumsum(np.diff(written[rows]) <= 0) > 0]
         first[repeated] = second[repeated]
     return first
+
+
+def _each_distinct(values: Floats, function: Callable[[float], float]) -> Floats:
+    """Apply a slow function to many values that are mostly alike. NaN stays NaN."""
+    distinct, index = np.unique(values, return_inverse=True)
+    return np.array([math.nan if math.isnan(value) else function(value) for value in distinct])[index]
 
 
 def _offset(moment: dt.datetime) -> float:

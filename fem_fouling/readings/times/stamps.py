@@ -1,9 +1,9 @@
-"""Time stamps as people write them, cut into a day, a clock and a zone."""
+"""Time stamps as people write them, with or without marks, cut into a day, a clock and a zone."""
 
 import datetime as dt
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -37,6 +37,14 @@ _TAIL = re.compile(
     r"([0-5]\d)(?::([0-6]\d)(?:([.,:])(\d+))?)?\s*(?:([ap])\.? ?m\b\.?)?\s*(.*)", re.IGNORECASE
 )
 _DATE_AFTER_CLOCK = re.compile(r"(.*?)(\d+:[\d:.]+(?: ?[A-Za-z]{2,4})?),? (\d{4}|\d+[-/.]\d+[-/.]\d+)")
+
+_DAY = r"((?:19[7-9]|20[0-6])\d)(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])"
+_STAMP = re.compile(
+    rf"^ *{_DAY}(?:[T_ .-]?([01]\d|2[0-4])(?:([0-5]\d)(?:([0-6]\d)(?:[.,]?(\d{{1,9}}))?)?)?)?"
+    r"(Z|[+-]\d\d:?\d\d)? *$",
+    re.MULTILINE,
+)
+_DASHED = re.compile(r"^ *(\d{4})-(\d\d)-(\d\d)[T_ -](\d\d)[-_.]?(\d\d)[-_.]?(\d\d)()(Z?) *$", re.MULTILINE)
 
 
 class Stamps(NamedTuple):
@@ -96,12 +104,6 @@ def read_day(text: str, order: str) -> float:
     return DAY * (date.toordinal() - _EPOCH) if 1900 <= date.year < 3000 else math.nan
 
 
-def each_distinct(values: Floats, function: Callable[[float], float]) -> Floats:
-    """A slow function of many values that are mostly alike. NaN stays NaN."""
-    distinct, index = np.unique(values, return_inverse=True)
-    return np.array([math.nan if math.isnan(value) else function(value) for value in distinct])[index]
-
-
 def _distinct(texts: list[str]) -> tuple[list[str], Integers]:
     """Each text once, and which of those each one is."""
     place = {text: index for index, text in enumerate(dict.fromkeys(texts))}
@@ -131,3 +133,37 @@ def _read_tail(text: str) -> tuple[float, float, float]:
     part = int(fraction[:9]) / 1000 if mark == ":" else float(f"0.{fraction}")  # after a colon, milliseconds
     halves = {"a": 0.0, "p": 12.0}
     return 60 * int(minutes) + int(seconds or 0) + part, halves.get(half.lower(), math.nan), read_offset(zone)
+
+
+def is_compact(cell: str) -> bool:
+    """Whether a cell is a stamp such as 20250131143000, 20250131T1430 or 2025-01-31_14-30-00."""
+    return bool(_STAMP.fullmatch(cell) or _DASHED.fullmatch(cell))
+
+
+def with_marks(text: str) -> str:
+    """Compact stamps, one to a line, as 2025-01-31 14:30:00."""
+
+    def marked(found: re.Match[str]) -> str:
+        year, month, day, hour, minute, second, fraction, zone = found.groups("")
+        clock = f" {hour}:{minute or '00'}:{second or '00'}{'.' * bool(fraction)}{fraction}{zone}"
+        return f"{year}-{month}-{day}{clock if hour else ''}"
+
+    return _DASHED.sub(marked, _STAMP.sub(marked, text))
+
+
+def as_clocks(values: Sequence[float]) -> list[str] | None:
+    """Numbers beside a date as times of day: parts of a day, or 1430, or 143000. None if they are not."""
+    known = [value for value in values if value == value]
+    if not known or min(known) < 0:
+        return None
+    if max(known) < 1:
+        seconds = [round(86400 * value, 3) for value in values]
+    elif max(known) > 240000 or any(value % 1 or value % 100 >= 60 or value % 1e4 >= 6e3 for value in known):
+        return None
+    elif max(known) > 2400:
+        seconds = [value // 1e4 * 3600 + value // 100 % 100 * 60 + value % 100 for value in values]
+    elif max(known) >= 100:
+        seconds = [value // 100 * 3600 + value % 100 * 60 for value in values]
+    else:
+        return None  # hours, minutes or a count: nothing tells which
+    return [f"{s // 3600:.0f}:{s // 60 % 60:02.0f}:{s % 60:06.3f}" if s == s else "" for s in seconds]

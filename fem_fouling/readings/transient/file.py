@@ -11,16 +11,15 @@ from fem_fouling.case.pipe.readings_table import Moment, ReadingsTable
 from fem_fouling.caution import Caution
 from fem_fouling.errors import InputError
 from fem_fouling.readings import logger
-from fem_fouling.readings.plausible import fitting_unit
+from fem_fouling.readings.plausible import HEATED_MARGIN, OPEN_SENSOR, fitting_unit
 from fem_fouling.readings.tables.table import read_table
 from fem_fouling.readings.transient import series
 from fem_fouling.readings.transient.log import InletLog, Log
-from fem_fouling.units.convert import format_quantity
+from fem_fouling.units.convert import format_difference
 
 _LEAST_ROWS = 8
 _MOST_READINGS, _LEAST_KEPT = 15_000, 200  # of all channels together, and rows
 _MOST_GAPS = 8
-_MARGIN, _HEATED = 30.0, 150.0  # K beyond the fluid and the air, and with a heater: an open sensor's reading
 _TIED = 0.2  # share of the rows that repeat a stamp, above which the clock is too coarse
 
 
@@ -32,14 +31,11 @@ class LogFile:
             raise InputError(
                 f'{case.source}: readings.file is missing. Add file = "log.csv" under [readings].'
             )
-        self._table, self._data = table, read_table(path, sheet=table.sheet)
-        data = self._data
-        self._warnings = list(data.warnings)
+        data = read_table(path, sheet=table.sheet)
+        self._table, self._data, self._warnings = table, data, list(data.warnings)
         # Without a time column, the table's own message names the fix.
-        self._stamps = stamps = logger.read_times(data, table, self._warnings) or data.times(
-            table.columns.time
-        )
-        rows = np.argsort(stamps.seconds, kind="stable")[: np.isfinite(stamps.seconds).sum()]
+        stamps = logger.read_times(data, table, self._warnings) or data.times(table.columns.time)
+        self._stamps, rows = stamps, stamps.rows_in_order()
         seconds = stamps.seconds[rows]
         if len(np.unique(seconds)) < _LEAST_ROWS:
             raise InputError(
@@ -86,13 +82,12 @@ class LogFile:
 
     def read(self, case: PipeCase) -> Log:
         log, data, warnings = self.unread(case), self._data, self._warnings
-        written = logger.read_channels(data, case, self._table, self._stamps, warnings)[
-            self._rows[self._chosen]
-        ]
+        every_row = logger.read_channels(data, case, self._table, self._stamps, warnings)
+        written = every_row[self._rows[self._chosen]]
         bounds = [case.outside.temperature, case.fluid.inlet_temperature]
         bounds += [self.inlet.temperature.min(), self.inlet.temperature.max()] if self.inlet else []
-        heated = _HEATED * bool(case.heater or case.outside.heat_flux)
-        possible = (written > min(bounds) - _MARGIN) & (written < max(bounds) + _MARGIN + heated)
+        heated = HEATED_MARGIN * bool(case.heater or case.outside.heat_flux)
+        possible = (written > min(bounds) - OPEN_SENSOR) & (written < max(bounds) + OPEN_SENSOR + heated)
         kelvin = np.where(possible, written, np.nan)
         for gap in self.inlet.gaps if self.inlet else ():
             kelvin[(gap.start < log.times) & (log.times < gap.end)] = np.nan
@@ -123,15 +118,15 @@ class LogFile:
             if span < series.USABLE * noise:
                 raise InputError(
                     f'{path}: the log has no usable change: the fluid\'s column "{case.fluid.inlet_column}" '
-                    f"moves by only {_apart(span)}, with a noise of {_apart(noise)}. Log a step of the "
-                    "fluid's temperature of several degrees, or use a heater."
+                    f"moves by only {format_difference(span)}, with a noise of {format_difference(noise)}. "
+                    "Log a step of the fluid's temperature of several degrees, or use a heater."
                 )
         if not (spans >= series.USABLE * scatter).any():
             check = "the heater worked and lies over them" if log.pulse else "they touch the wall"
             raise InputError(
                 f"{path}: the log has no usable change: no sensor moves by more than "
-                f"{_apart(spans.max(initial=0))}, which is too near its noise. Check that {check}, and "
-                "readings.channels."
+                f"{format_difference(spans.max(initial=0))}, which is too near its noise. Check that "
+                f"{check}, and readings.channels."
             )
         # Beside a heater a coarse logger may rightly show nothing, but a change of the fluid reaches all.
         z, heater = log.sensors.z, case.heater
@@ -148,18 +143,16 @@ class LogFile:
         """From the log's first row, even before a window: the pipe remembers it."""
         data, key = self._data, "fluid.inlet_temperature"
         column = data.column(case.fluid.inlet_column or "", key=f"{key}.column")
-        if column in [
-            data.column(name, key="readings.channels") for name in self._table.channels if data.matching(name)
-        ]:
+        channels = filter(data.matching, self._table.channels)
+        if column in [data.column(name, key="readings.channels") for name in channels]:
             raise InputError(
                 f'{case.source}: the column "{column.name}" is both the fluid\'s and a sensor on the wall. '
                 "Remove it from readings.channels."
             )
         usual = self._table.columns.temperature.unit or self._table.unit
         unit = case.fluid.inlet_unit or fitting_unit(column, usual, case)
-        kelvin = data.numbers(column, "temperature", unit=unit, key=f"{key}.unit", at=self._stamps)[
-            self._rows
-        ]
+        every_row = data.numbers(column, "temperature", unit=unit, key=f"{key}.unit", at=self._stamps)
+        kelvin = every_row[self._rows]
         valid = (kelvin > 0) & (self._times <= self._times[self._chosen][-1])
         if valid.sum() < _LEAST_ROWS:
             raise InputError(
@@ -220,15 +213,9 @@ class LogFile:
         if isinstance(moment, float):
             return moment
         first, last = self._zero + self._times[[0, -1]]
-        return (
-            logger.seconds_of(moment, self._stamps, first, last, self._data, "heater.on and heater.off")
-            - self._zero
-        )
+        keys = "heater.on and heater.off"
+        return logger.seconds_of(moment, self._stamps, first, last, self._data, keys) - self._zero
 
 
 def _time(seconds: float) -> str:
     return f"{seconds:,.6g} s"
-
-
-def _apart(kelvin: float) -> str:
-    return format_quantity(float(kelvin), "temperature_difference", 2)

@@ -18,11 +18,11 @@ from fem_fouling.errors import InputError
 from fem_fouling.readings.limits import check_limit
 from fem_fouling.readings.thermography.image import Image, Radiometric
 from fem_fouling.readings.thermography.radiometry import Calibration, Settings, uncorrected
+from fem_fouling.units.convert import ZERO_CELSIUS
 
 SIGNATURES = (b"FFF\0", b"AFF\0")
 _RAW_RECORD, _CAMERA_RECORD = 0x01, 0x20
 _HEADER = 32  # bytes of an entry in the directory, and before a record's counts
-_ZERO_CELSIUS = 273.15
 
 
 def flir_block(jpeg: bytes) -> bytes | None:
@@ -58,7 +58,7 @@ def read_flir(path: Path, block: bytes, name: str) -> Image:
     kelvin = calibration.surface_temperature(signal, settings)
     warnings = []
     if not np.isfinite(kelvin).any():
-        kelvin = calibration.surface_temperature(signal, uncorrected(_ZERO_CELSIUS))
+        kelvin = calibration.surface_temperature(signal, uncorrected(ZERO_CELSIUS))
         warnings.append(
             Caution(
                 "camera_setting",
@@ -68,7 +68,7 @@ def read_flir(path: Path, block: bytes, name: str) -> Image:
     if not np.isfinite(kelvin).any():
         raise InputError(f"{path}: no pixel holds a valid temperature. Copy the file from the camera again.")
     radiometric = Radiometric(signal, calibration, limits, calibrated)
-    return Image(path, kelvin - _ZERO_CELSIUS, "°C", name, settings, radiometric, warnings=tuple(warnings))
+    return Image(path, kelvin - ZERO_CELSIUS, "°C", name, settings, radiometric, warnings=tuple(warnings))
 
 
 class _Record:
@@ -149,7 +149,7 @@ def _limits(camera: _Record) -> tuple[tuple[float, float], tuple[float, float]]:
 
     def stored(offset: int) -> tuple[float, float] | None:
         high, low = camera.read(offset, "2f")
-        return (low, high) if 0 <= low < high < 1e4 and high > _ZERO_CELSIUS else None
+        return (low, high) if 0 <= low < high < 1e4 and high > ZERO_CELSIUS else None
 
     calibrated = stored(0x90) or stored(0x84) or (0.0, math.inf)
     lows, highs = zip(*(list(filter(None, (stored(0x98), stored(0xA8)))) or [calibrated]), strict=True)

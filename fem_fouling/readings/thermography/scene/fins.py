@@ -3,13 +3,12 @@
 import numpy as np
 
 from fem_fouling.arrays import Booleans, Floats
-from fem_fouling.readings.thermography.scene.axis import Axis, median, robust_deviation
+from fem_fouling.readings.thermography.scene.axis import ABOVE_NOISE, Axis, median, robust_deviation
 
 type Stretch = tuple[float, float]
 
 _SOLID = 0.25  # of the pipe's contrast with its background, for a thing that stands out of the outline
 _LONGEST = 6.0  # radii; anything longer beside the pipe is scenery
-_ABOVE_NOISE = 6.0
 _COVERED = 0.7  # of the pipe's width, by a clamp
 _STEEPER = 1.5  # a fin's dip grows toward it; a deposit's levels off toward its peak
 
@@ -28,7 +27,7 @@ def protrusions(kelvin: Floats, axis: Axis, radius: float, blur: float) -> list[
         with np.errstate(divide="ignore", invalid="ignore"):
             solid = ((beside - background) / contrast > _SOLID).all(axis=0)
         sides.append(
-            solid & bool(_SOLID * abs(contrast[1, 0]) > _ABOVE_NOISE * robust_deviation(np.diff(beside)))
+            solid & bool(_SOLID * abs(contrast[1, 0]) > ABOVE_NOISE * robust_deviation(np.diff(beside)))
         )
     return [
         ((float(first), float(last)), sum(bool(each[first : last + 1].any()) for each in sides))
@@ -51,7 +50,7 @@ def clamps(contrast: Floats, marked: Booleans, reach: float) -> list[Stretch]:
             for edge, side in ((first, -1), (last, 1))
         ]
         near, far = np.transpose(dips)  # of each side; a slope along the pipe cancels in their sums
-        if near.sum() > _STEEPER * max(far.sum(), 0) and (near - far).min() > _ABOVE_NOISE / 2 * noise:
+        if near.sum() > _STEEPER * max(far.sum(), 0) and (near - far).min() > ABOVE_NOISE / 2 * noise:
             found.append((float(first), float(last)))
     return found
 

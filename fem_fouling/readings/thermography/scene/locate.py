@@ -10,10 +10,9 @@ from itertools import combinations
 import numpy as np
 
 from fem_fouling.arrays import Booleans, Floats
-from fem_fouling.readings.thermography.scene.axis import Axis, Pixel, median, robust_deviation
+from fem_fouling.readings.thermography.scene.axis import ABOVE_NOISE, Axis, Pixel, median, robust_deviation
 
 _LONGEST_SIDE = 800  # pixels; a larger frame is searched at a fraction of its size
-_ABOVE_NOISE = 6.0  # standard deviations of the gradient, at an edge
 _WEAKEST = 0.1  # of the frame's strong edges
 _ANGLES, _VOTE_SPREAD = 720, 20  # steps of the Hough transform, and those either way that a pixel votes for
 _MOST_LINES, _SHORTEST_LINE = 30, 20
@@ -76,11 +75,9 @@ def _edge_pixels(image: Floats) -> tuple[Floats, Floats]:
     size = np.hypot(right, down)
     noise = min(robust_deviation(each - np.median(each)) for each in (right, down))
     floor = math.hypot(np.median(right), np.median(down)) + 1e-6 * np.abs(image).max()
-    row, column = np.nonzero(size > _ABOVE_NOISE * noise + floor)
-    points, gradients = (
-        np.column_stack([column, row]),
-        np.column_stack([right[row, column], down[row, column]]),
-    )
+    row, column = np.nonzero(size > ABOVE_NOISE * noise + floor)
+    points = np.column_stack([column, row])
+    gradients = np.column_stack([right[row, column], down[row, column]])
     here = size[row, column]
     unit = gradients / here[:, None]
     before, after = (
@@ -97,9 +94,8 @@ def _edge_pixels(image: Floats) -> tuple[Floats, Floats]:
 def _lines(points: Floats, gradients: Floats, shape: tuple[int, ...]) -> list[_Line]:
     step, reach = 2 * np.pi / _ANGLES, math.ceil(math.hypot(*shape)) + 1
     direction = np.arctan2(gradients[:, 1], gradients[:, 0])
-    angles = (
-        np.rint(direction / step).astype(int)[:, None] + np.arange(-_VOTE_SPREAD, _VOTE_SPREAD + 1)
-    ) % _ANGLES
+    nearest = np.rint(direction / step).astype(int)[:, None]
+    angles = (nearest + np.arange(-_VOTE_SPREAD, _VOTE_SPREAD + 1)) % _ANGLES
     distances = points[:, :1] * np.cos(angles * step) + points[:, 1:] * np.sin(angles * step)
     cells = angles * reach + ((distances + reach) // 2).astype(int)  # two pixels wide
     votes = np.bincount(cells.ravel(), minlength=_ANGLES * reach)

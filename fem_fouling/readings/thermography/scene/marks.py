@@ -12,10 +12,8 @@ import numpy as np
 from fem_fouling.arrays import Booleans, Floats, Integers
 from fem_fouling.readings.thermography.scene.axis import robust_deviation
 
-_SURE, _LIKELY = (
-    5.0,
-    3.0,
-)  # standard deviations of the noise: an edge is all that is likely and touches the sure
+# These thresholds are judgements. An edge is a run of likely steps that holds at least one sure step.
+_SURE, _LIKELY = 5.0, 3.0  # standard deviations of the noise
 _LEAST_STEP = 0.05  # K: finer than any camera's fixed pattern
 _ALONG_EDGE = 3  # pixels that are averaged
 _ISLAND = 8  # spans squared: a smaller region among edges is too small to judge

@@ -1,1 +1,0 @@
-"""What a plant calls its pipes: nominal sizes, schedules and grades."""
