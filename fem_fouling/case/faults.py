@@ -15,7 +15,7 @@ from fem_fouling.spelling import nearest, suggestion
 
 type Place = tuple[str | int, ...]
 
-_MOST_FAULTS = 30
+_MOST_FAULTS = 30  # one message lists no more, and validation stops there
 
 
 @dataclass
@@ -42,7 +42,7 @@ class Faults:
 def validated[T: Table](
     data: dict[str, Any], schema: type[T], overrides: Mapping[str, object], faults: Faults
 ) -> T | None:
-    """The case without its faulty keys, which are noted. None if too little is left of it.
+    """Validate the case without its faulty keys, which are noted. Return None if too little is left.
 
     pydantic checks a table as a whole only once its keys are sound, so the faulty ones are taken out of
     `data` and the rest is tried again. What then goes wrong for the lack of them is not reported.
@@ -98,7 +98,7 @@ def _key(place: Sequence[str | int]) -> str:
 
 
 def _place(fault: ErrorDetails, data: Any) -> Place:
-    """The keys that lead to a fault, without the names that pydantic gives to the members of a union."""
+    """Return the keys that lead to a fault, without the names that pydantic gives to a union's members."""
     steps: list[str | int] = []
     for step in fault["loc"]:
         in_list = isinstance(data, list) and isinstance(step, int) and step < len(data)

@@ -18,7 +18,7 @@ type Role = Literal["wall", "deposit", "insulation"]
 
 _LEAST_UNCERTAINTY = 0.1  # tables that agree with each other still describe another sample than the user's
 
-# Over a name in capitals, with nothing but letters and digits.
+# Steel grades as a line list gives them. The patterns match a name in capitals, of letters and digits only.
 _BODY = r"(?:ASTM|ASME|AISI|UNS|EN|DIN|JIS)?"
 _AUSTENITIC = r"(?:TP|TYPE|GR|GRADE|F|SUS)?(?:(?:304|316|317|321|347)(?:L|H|LN|TI)?){1,2}(?:TP)?"
 _STAINLESS_WORD = r"(?:SS|SST|STAINLESS(?:STEEL)?|INOX)"
@@ -101,7 +101,7 @@ MATERIALS: dict[Role, tuple[Material, ...]] = {
 
 
 def material(name: object, role: Role) -> Material:
-    """Raises ValueError, with the nearest name, if there is no such material."""
+    """Look up a material by name or grade. Raises ValueError, with the nearest name, if there is none."""
     by_name = {alias: known for known in MATERIALS[role] for alias in (known.name, *known.aliases)}
     family = _family_of(str(name)) if role == "wall" else None
     if found := look_up(family or str(name), by_name):
@@ -111,12 +111,12 @@ def material(name: object, role: Role) -> Material:
 
 
 def conductivity_of(role: Role) -> PlainValidator:
-    """For a `Measured` field that takes a conductivity or a material's name."""
+    """Return the validator of a `Measured` field that takes a conductivity or a material's name."""
     return PlainValidator(lambda raw, info: _read_conductivity(raw, role, info.field_name == "material"))
 
 
 def _read_conductivity(raw: object, role: Role, names_first: bool) -> Measured:
-    """Under the key `material`, 316 is a grade; under `conductivity` it is a number."""
+    """Read a number or a name. Under the key `material` 316 is a grade; under `conductivity`, a number."""
     stated = raw.get("value") if isinstance(raw, Mapping) else raw
     is_name = isinstance(stated, str) and (stated.strip()[:1].isalpha() or "stainless" in stated.lower())
     may_be_grade = role == "wall" and (names_first or re.search("[A-Za-z]", str(stated)))
@@ -132,7 +132,7 @@ def _read_conductivity(raw: object, role: Role, names_first: bool) -> Measured:
 
 
 def _family_of(grade: str) -> str | None:
-    """The material that a grade belongs to. Alloy and ferritic steels conduct otherwise, and give None."""
+    """Return the family of a steel's grade; None for alloy and ferritic steels, which conduct otherwise."""
     name = re.sub(r"[\W_]", "", grade.upper())[:60]
     if re.fullmatch(rf"{_BODY}(?:SMLS|SEAMLESS|ERW|S?A(?:213|249|269|358))?", name):
         return None

@@ -25,7 +25,7 @@ def holding() -> Iterator[None]:
 
 
 def hold(name: str, content: Content, folder: Path = Path()) -> Path:
-    """The path under which the readers find the content. Call it inside `holding`.
+    """Hold the content, and return the path under which the readers find it. Call it inside `holding`.
 
     The files that a case names are looked for in `folder`.
     """

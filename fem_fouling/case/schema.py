@@ -50,7 +50,7 @@ class SiteTable(Table):
 
     @property
     def atmosphere(self) -> float:
-        """What gauge pressures add [Pa]."""
+        """The pressure [Pa] that is added to gauge pressures."""
         return self.pressure or STANDARD_ATMOSPHERE
 
 
@@ -89,7 +89,7 @@ def load[T: Table](
 def load_partly[T: Table](
     path: str | os.PathLike[str], schema: type[T], overrides: Mapping[str, object] | None = None
 ) -> tuple[T, Faults]:
-    """The case without its faulty keys, and their faults, to which the caller adds its own before `check`."""
+    """Return the case without its faulty keys, and their faults. The caller adds its own, then `check`s."""
     path, overrides = Path(path), overrides or {}
     data = read_toml(path)
     for key in overrides:
@@ -113,7 +113,7 @@ def load_partly[T: Table](
 
 
 def _site(data: Mapping[str, Any]) -> SiteTable:
-    """Read ahead of the other tables, which depend on it. Its faults are reported with theirs."""
+    """Read [site] ahead of the other tables, which depend on it. Its faults are reported with theirs."""
     try:
         return SiteTable.model_validate(data.get("site", {}))
     except ValidationError:

@@ -41,6 +41,6 @@ _STORAGE: dict[str, tuple[float, float, float]] = {
 
 
 def storage_of(material: str) -> dict[str, Measured]:
-    """By key. Only their product counts, so the heat capacity bears the uncertainty of both."""
+    """Return density and heat capacity by key. Only their product counts, so the latter bears all doubt."""
     density, capacity, share = _STORAGE[material]
     return {"density": Measured(density), "heat_capacity": Measured(capacity, share * capacity)}

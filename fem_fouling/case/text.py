@@ -11,7 +11,7 @@ _MARKS = (  # UTF-32 first: its little-endian mark starts with that of UTF-16
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-_SAMPLE_BYTES, _SAMPLE_PIECES = 1 << 16, 200
+_SAMPLE_BYTES, _SAMPLE_PIECES = 1 << 16, 200  # bound the work of guessing an encoding
 _NOT_ASCII = re.compile(rb"[\x80-\xff][^\r\n]{0,1000}")  # and the rest of its line
 # A few signs in a sea of digits are too little for a statistical detector: charset-normalizer reads a Windows
 # "[°C]" as Chinese. What tells code pages apart is whether the result reads as units and words.
@@ -30,7 +30,7 @@ _COMMON_CHARACTERS = {"gb18030": ("gb2312", b"\xb0", b"\xd8"), "cp932": ("cp932"
 
 
 def decode(data: bytes) -> str:
-    """The text, without a byte-order mark and with its line ends as they were. Never fails."""
+    """Decode the bytes, without a byte-order mark and with their line ends as they were. Never fails."""
     return data.decode(encoding_of(data), errors="replace").lstrip("\ufeff")
 
 
@@ -53,7 +53,7 @@ def encoding_of(data: bytes) -> str:
 
 
 def _sense(sample: bytes, encoding: str) -> float:
-    """How many of the bytes outside ASCII read as units or words in this encoding, less those it lacks."""
+    """Score an encoding: the bytes outside ASCII that read as units or words, less those that it lacks."""
     text = sample.decode(encoding, errors="replace")
 
     def weight(pieces: list[str]) -> int:

@@ -10,7 +10,7 @@ from fem_fouling.case.memory import held
 from fem_fouling.case.text import decode
 from fem_fouling.errors import InputError
 
-_MOST_BYTES = 1 << 20
+_MOST_BYTES = 1 << 20  # a larger file is data that was named as the case by mistake
 _TYPOGRAPHY = str.maketrans(
     dict.fromkeys("“”„«»", '"')
     | dict.fromkeys("‘’", "'")
@@ -38,7 +38,7 @@ def read_toml(path: Path) -> dict[str, Any]:
 
 
 def read_value(text: str) -> object:
-    """What follows `--set key=`. Text needs no quotes, not even inside an inline table or a list."""
+    """Parse what follows `--set key=`. Text needs no quotes, not even inside an inline table or a list."""
     text = text.strip()
     try:
         (value,) = tomllib.loads(f"value = {text}").values()

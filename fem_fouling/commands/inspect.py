@@ -15,7 +15,7 @@ from fem_fouling.readings.thermography.settings import implausible_settings
 from fem_fouling.readings.times.row_times import AmbiguousDatesError
 from fem_fouling.results.inspect import ColumnSummary, InspectResult
 
-_MOST_EXAMPLES, _MOST_SKIPPED = 3, 10
+_MOST_EXAMPLES, _MOST_SKIPPED = 3, 10  # keep the description to one screen
 
 
 @command

@@ -34,8 +34,10 @@ _BY_MAKER = {
 
 
 def read_data(path: Path, *, sheet: str | None = None, expect_image: bool = False) -> Table | Image:
-    """With `expect_image`, a wide table of numbers is an image even if its columns have names, unless the
-    first is a time or a position.
+    """Read a file as a table or an image.
+
+    With `expect_image`, a wide table of numbers is an image even if its columns have names, unless the first
+    is a time or a position.
     """
     data = read_bytes(path)
     if image := _read_camera_file(path, data):
@@ -49,7 +51,7 @@ def read_data(path: Path, *, sheet: str | None = None, expect_image: bool = Fals
 
 
 def _read_camera_file(path: Path, data: bytes) -> Image | None:
-    """None if the file is no camera's own."""
+    """Read a camera's own file. Return None if the file is of another kind."""
     if what := _BY_SUFFIX.get(path.suffix.lower()):
         raise InputError(f"{path}: this is {what}.")
     if data.startswith(tiff.SIGNATURES):

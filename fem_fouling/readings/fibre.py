@@ -24,14 +24,14 @@ from fem_fouling.units.conventions import remark
 from fem_fouling.units.convert import format_quantity
 
 _RISE = 2.5631  # standard deviations from 10 to 90 % of a Gaussian's integral
-_FEWEST = 3  # readings on the pipe
-_ROUNDING = 1e-6  # relative
+_FEWEST = 3  # readings on the pipe, below which a trace shows no shape
+_ROUNDING = 1e-6  # relative; a position this far outside is on the edge
 
 
 @dataclass(frozen=True, eq=False)
 class Stretch:
-    data: Table  # its rows alone
-    z: Floats  # of each
+    data: Table  # only the rows that lie on the pipe
+    z: Floats  # each row's position along the pipe [m]
     spread: float  # the standard deviation of the instrument's response [m]
 
 
@@ -43,7 +43,7 @@ def is_trace(data: Table) -> bool:
 
 
 def stretch_on_pipe(data: Table, case: PipeCase, table: ReadingsTable) -> Stretch | None:
-    """None for an ordinary table of sensors. A reading that partly sees fibre beyond the pipe is dropped."""
+    """Cut a trace to the readings that see only the pipe. Return None for an ordinary table of sensors."""
     if table.origin is None and table.resolution is None and not is_trace(data):
         return None
     column = require_column(data, "z", table.columns.z, key="readings.columns.z")
@@ -81,7 +81,7 @@ def stretch_on_pipe(data: Table, case: PipeCase, table: ReadingsTable) -> Stretc
 
 
 def in_bins(readings: Readings) -> Readings:
-    """Means over half the resolution. Closer samples add no detail, and share their noise."""
+    """Average a fibre's readings over half its resolution. Closer samples add no detail, and share noise."""
     sensors = readings.sensors
     if not sensors.spread or sensors.theta is not None or sensors.r is not None:
         return readings

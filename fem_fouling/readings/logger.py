@@ -25,8 +25,9 @@ from fem_fouling.readings.times.stamps import DAY, HOUR
 from fem_fouling.readings.times.steady import channel_mean, find_window, resolution
 from fem_fouling.units.convert import format_quantity
 
+# Both are judgements.
 _LEAST_DISAGREEMENT = 0.01  # K between channels that were calibrated together; averaging does not lessen it
-_LEAST_VALID = 0.25  # of the valid cells of a usual channel
+_LEAST_VALID = 0.25  # a channel with less than this share of the median count of valid cells is dead
 
 
 def channel_sensors(case: PipeCase, table: ReadingsTable) -> Sensors:
@@ -93,7 +94,7 @@ def logger_readings(data: Table, case: PipeCase, table: ReadingsTable) -> Readin
 
 
 def read_times(data: Table, table: ReadingsTable, warnings: list[Caution]) -> Times | None:
-    """The rows' times. They may be absent or doubtful as long as the case does not rely on them."""
+    """Read the rows' times. They may be absent or doubtful as long as the case does not rely on them."""
 
     def read(order: str | None) -> Times:
         return data.times(table.columns.time, date_order=order, time_zone=table.time_zone)
@@ -118,7 +119,7 @@ def read_times(data: Table, table: ReadingsTable, warnings: list[Caution]) -> Ti
 def read_channels(
     data: Table, case: PipeCase, table: ReadingsTable, times: Times | None, warnings: list[Caution]
 ) -> Floats:
-    """Rows by channels."""
+    """Return the temperatures [K], with a row for each row of the file and a column for each channel."""
     columns = [data.column(name, key="readings.channels") for name in table.channels]
     for name, column in zip(table.channels, columns, strict=True):
         if columns.count(column) > 1:
@@ -154,7 +155,7 @@ def given_rows(data: Table, times: Times, rows: Integers, window: tuple[Moment, 
 def seconds_of(
     moment: Moment, times: Times, first: float, last: float, data: Table, key: str = "readings.window"
 ) -> float:
-    """A moment of the case on the scale of `times`, for a log from `first` to `last`."""
+    """Convert a moment of the case to the scale of `times`, for a log from `first` to `last`."""
     if isinstance(moment, float):
         return first + moment
     if isinstance(moment, dt.datetime):
@@ -171,7 +172,7 @@ def seconds_of(
 
 
 def _without_impossible(kelvin: Floats, case: PipeCase) -> Floats:
-    """An open thermocouple may read 860 °C. That is far from the case's range and from other channels."""
+    """Blank the readings far from both the case's range and other channels, as an open sensor's are."""
     if not np.isfinite(kelvin).any():
         return kelvin
     low, high = expected_temperatures(case)

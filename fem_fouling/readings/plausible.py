@@ -11,15 +11,16 @@ from fem_fouling.errors import InputError
 from fem_fouling.readings.tables.column import Column
 from fem_fouling.units.convert import format_quantity, from_si, kind_of, to_si
 
+# These bounds are judgements, of how far a real pipe can stray from its case.
 _MARGIN = 20.0  # K beyond the expected range, before another scale is suspected
 OPEN_SENSOR = 30.0  # K beyond it, where a reading is taken for an open sensor's
 HEATED_MARGIN = 150.0  # K that a heater or a given heat flux may add to the range
-_ANY_FLUID = (200.0, 1500.0)  # K
-_NEVER_BELOW = 0.6  # of the lowest expected temperature in kelvin
+_ANY_FLUID = (200.0, 1500.0)  # K, the range that is expected when the inlet temperature is unknown
+_NEVER_BELOW = 0.6  # readings below this share of the lowest expected kelvin are refused
 
 
 def expected_temperatures(case: PipeCase) -> tuple[float, float]:
-    """The range in which a pipe's sensors can lie."""
+    """Return the range of temperatures [K] that a pipe's sensors can read."""
     low, high = sorted((case.fluid.inlet_temperature, case.outside.temperature))
     flux = case.outside.heat_flux or 0.0
     return low - HEATED_MARGIN * (flux < 0), high + HEATED_MARGIN * (flux > 0)
@@ -53,7 +54,7 @@ def check_scale(kelvin: Floats, unit: str, where: str, case: PipeCase) -> tuple[
 
 
 def length_hint(lengths: Floats, most: float) -> str:
-    """A sentence for lengths that exceed `most`, if a smaller unit would explain them."""
+    """Return a sentence that suggests a smaller unit, if one would bring the lengths within `most`."""
     for factor, wrong, right in ((1000, "m", "mm"), (100, "m", "cm"), (10, "cm", "mm")):
         if 0.1 * most < np.nanmax(lengths) / factor <= most:
             return (
@@ -78,7 +79,7 @@ def fitting_unit(column: Column, given: str | None, case: PipeCase) -> str | Non
 
 
 def overruled_unit(used: str, given: str | None, path: Path) -> tuple[Caution, ...]:
-    """A warning if the file names another temperature scale than the case does."""
+    """Warn if the file names another temperature scale than the case does."""
     if given is None or to_si(0.0, used, "temperature") == to_si(0.0, given, "temperature"):
         return ()
     return (

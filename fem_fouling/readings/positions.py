@@ -34,7 +34,7 @@ _ROUNDING = 1e-6  # relative; a position this far outside is on the edge
 
 
 def find_column(table: Table, quantity: str, choice: ColumnChoice, *, key: str | None) -> Column | None:
-    """The column that the case names, or one with a usual name, or else the only one in a fitting unit."""
+    """Find the column that the case names, or one with a usual name, or the only one in a fitting unit."""
     if choice.column is not None:
         return table.column(choice.column, key=key or quantity)
     kind = _KINDS.get(quantity)
@@ -118,7 +118,7 @@ def read_positions(
 
 
 def inside_pipe(sensors: Sensors, case: PipeCase, place: Callable[[int], str]) -> Sensors:
-    """The sensors with angles in 0..2π and rounding errors removed. One outside the pipe is an error."""
+    """Bring angles into 0..2π and remove rounding errors. A sensor outside the pipe is an InputError."""
     z = _within(sensors.z, case.pipe.length, "z", "length", place)
     r = sensors.r
     if r is not None:

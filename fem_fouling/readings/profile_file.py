@@ -13,12 +13,12 @@ from fem_fouling.readings.positions import TURN, one_turn, read_positions, requi
 from fem_fouling.readings.tables.table import Table, read_table
 from fem_fouling.units.convert import format_quantity
 
-_THINNEST = 1e-5  # of the bore's radius; a thickness below this in a unit below the metre was meant in metres
-_MOST_ANGLES = 720
+_THINNEST = 1e-5  # bore radii; values that would be thinner even as metres are not taken for metres
+_MOST_ANGLES = 720  # stations with angles of their own share a grid of half degrees, which bounds its size
 
 
 def load_profile(path: StrPath, case: PipeCase) -> Profile:
-    """Rows may come in any order, and each station may have its own angles."""
+    """Read a thickness profile. Rows may come in any order, and each station may have its own angles."""
     table = read_table(path)
     points, _ = read_positions(table, case, None)
     thickness = _read_thickness(table, case)

@@ -15,7 +15,7 @@ class ColumnSummary:
     """One column of a table, in the file's own units."""
 
     name: str
-    """Its heading, without the unit."""
+    """The column's heading, without the unit."""
     unit: str | None
     """The unit that the file names."""
     valid: int
@@ -39,7 +39,7 @@ class InspectResult:
     file: str
     """The file's name."""
     kind: Literal["table", "image"]
-    """"table" or "image"."""
+    """Whether the file is a "table" or an "image"."""
     file_format: str
     """The format, encoding and separator, in words."""
     skipped: tuple[str, ...]
@@ -69,7 +69,7 @@ class InspectResult:
         return tuple(warning.code for warning in self.warnings)
 
     def as_json(self) -> dict[str, Any]:
-        """What `inspect --json` prints."""
+        """Return the object that `inspect --json` prints."""
         own = (
             ("rows", "columns")
             if self.kind == "table"
@@ -80,7 +80,7 @@ class InspectResult:
         return shown | {"warning_codes": list(self.warning_codes)}
 
     def summary(self) -> str:
-        """In words. The warnings are not repeated in it."""
+        """Describe the file in words, without repeating the warnings."""
         lines = self._image_lines(self.shape) if self.shape else self._table_lines()
         return "\n".join([*lines, *(f"Skipped {each}" for each in self.skipped)])
 

@@ -65,7 +65,7 @@ def to_si(values: float, unit: str, kind: Kind) -> float: ...
 @overload
 def to_si(values: Floats, unit: str, kind: Kind) -> Floats: ...
 def to_si(values: float | Floats, unit: str, kind: Kind) -> float | Floats:
-    """Values in SI units. A "pressure" comes out absolute; the two differences take no offset."""
+    """Convert values to SI units. A "pressure" comes out absolute; the two differences take no offset."""
     factor, zero, gauge = _conversion(unit, kind)
     return (values - zero) * factor + gauge * current_atmosphere()
 
@@ -91,7 +91,7 @@ def parse_quantity(text: str, kind: Kind) -> float:
 
 @functools.lru_cache(maxsize=1024)
 def kind_of(unit: str) -> Kind | None:
-    """What a common unit measures, or None. Cheap enough to try on any word of a header: pint is not asked.
+    """Return the kind that a common unit measures, or None. It is cheap, as pint is not asked.
 
     A unit that serves a level and its difference alike gives "temperature" or "pressure".
     """

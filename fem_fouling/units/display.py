@@ -57,13 +57,13 @@ class Unit(NamedTuple):
         return (values - self.zero) / self.size
 
     def label(self, text: str) -> str:
-        """For an axis or a column: "Thickness [mm]"."""
+        """Return the label of an axis or a column, such as "Thickness [mm]"."""
         return f"{text} [{self.name}]"
 
 
 INCH, POUND, GRAVITY, BTU = 0.0254, 0.45359237, 9.80665, 1055.05585262  # exact; the International Table Btu
 FOOT, GALLON, PSI = 12 * INCH, 231 * INCH**3, POUND * GRAVITY / INCH**2
-BARREL = 42 * GALLON  # of oil
+BARREL = 42 * GALLON  # the oil barrel
 _RANKINE, _BTU_H = 5 / 9, BTU / 3600
 
 # Of each quantity's units, the last whose `least` the value reaches is chosen.

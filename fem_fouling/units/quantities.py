@@ -1,8 +1,7 @@
 """Field types for case tables: quantities with a unit, and with an uncertainty.
 
 `Annotated[float, quantity("length")]` is a value in SI units. `Annotated[Measured, measured("length")]` may
-also be written `{ value = "2 mm", uncertainty = "5 %" }` or `"2 mm ± 5 %"`, or as a range,
-`"100 to 200 gpm"`.
+also be written `{ value = "2 mm", uncertainty = "5 %" }`, `"2 mm ± 5 %"`, or as a range, `"1 to 3 mm"`.
 """
 
 import math
@@ -122,7 +121,7 @@ def written_unit(raw: object) -> str:
 
 
 def with_unit(raw: object, unit: str, other: str) -> object:
-    """A value as a case writes it, with another unit wherever it has this one."""
+    """Replace one unit by another throughout a value as a case writes it."""
     if isinstance(raw, Mapping):
         return {key: with_unit(item, unit, other) for key, item in raw.items()}
     return unicodedata.normalize("NFKC", raw).replace(unit, other) if isinstance(raw, str) else raw
@@ -200,14 +199,14 @@ def _as_text(raw: object, kind: Kind) -> str:
 
 
 def _read_number(raw: object) -> float:
-    """A number above zero that has no unit."""
+    """Read a number above zero that has no unit."""
     if isinstance(raw, bool) or not isinstance(raw, str | numbers.Real):
         raise ValueError(f"must be a plain number, not {str(raw).lower()}")
     return read_quantity(raw, "fraction")
 
 
 def read_api_gravity(raw: object) -> float:
-    """From 33, or "33 °API"."""
+    """Read an API gravity, written as 33 or "33 °API"."""
     return _read_number(re.sub(r"(?i)°|deg|api", "", raw) if isinstance(raw, str) else raw)
 
 

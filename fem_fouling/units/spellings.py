@@ -178,5 +178,5 @@ _CHOICES = [
 
 
 def ambiguity(unit: str) -> str | None:
-    """Why a tidy unit cannot be read, and what to write instead."""
+    """Say why a tidy unit is ambiguous, and what to write instead; None if it is not."""
     return next((choices for pattern, choices in _CHOICES if pattern.search(unit)), None)

@@ -48,7 +48,7 @@ _VOLUMES = [
 
 
 def standard_flow(unit: str) -> StandardFlow | None:
-    """What a tidy unit means, if it is a flow at reference conditions."""
+    """Return the size and the reference conditions of a tidy unit, if it is a standard flow."""
     for pattern, volume, reference in _VOLUMES:
         if (found := pattern.fullmatch(unit)) and found["time"]:
             period = "min" if found["time"].lower() == "m" else found["time"]

@@ -71,12 +71,12 @@ _REWRITES = [
 ]
 # No power of 1: T1 and F1 are tags.
 _TERM = re.compile(r"([^\W\d_]+(?:°[CFR])?|°[CFR]?|%)(?:(?:\^|\*\*)?(-[1-4]|[2-4])(?!\d))?[ ·⋅*×._()-]*")
-_MOST_TERMS = 6
+_MOST_TERMS = 6  # more than any unit has; it bounds the readings that `meanings` tries
 
 
 @functools.lru_cache(maxsize=1024)
 def tidy(unit: str) -> str:
-    """One spelling for degree signs, superscripts and the names of temperature scales."""
+    """Rewrite a unit with one spelling for degree signs, superscripts and the names of temperature scales."""
     text = re.sub("Â?[°º˚∘\ufffd]", "°", unit)  # also as a wrong code page leaves the sign
     text = " ".join(unicodedata.normalize("NFKC", text).replace("−", "-").split())
     for pattern, replacement in _REWRITES:
@@ -95,7 +95,7 @@ def meanings(unit: str, *, ask_pint: bool) -> Iterator[Scale]:
 
 
 def _terms(unit: str) -> list[tuple[str, int, int]] | None:
-    """Each symbol, its written power, and -1 if it follows a slash."""
+    """Split a unit into terms: each symbol, its written power, and -1 if it follows a slash or else 1."""
     terms = []
     for index, part in enumerate(unit.split("/")):
         part = part.strip(" ()")

@@ -12,7 +12,7 @@ _STDOUT = 1
 
 @functools.cache
 def load_coolprop() -> Any:
-    """The module CoolProp.CoolProp. A program that has imported it already keeps it as it is."""
+    """Return the module CoolProp.CoolProp. A program that has imported it already keeps it as it is."""
     if "CoolProp" not in sys.modules:
         _import_without_curves()
     from CoolProp import CoolProp
@@ -21,7 +21,7 @@ def load_coolprop() -> Any:
 
 
 def _import_without_curves() -> None:
-    """Its C++ announces that choice on standard output, which belongs to our results."""
+    """Import CoolProp with standard output closed, as its C++ announces there that curves are skipped."""
     was_set = _SKIP_CURVES in os.environ
     os.environ.setdefault(_SKIP_CURVES, "1")
     with open(os.devnull, "wb") as nowhere:  # noqa: PTH123

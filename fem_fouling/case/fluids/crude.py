@@ -15,7 +15,7 @@ _COLDEST_FIT = 70.0  # °F, of Beggs and Robinson's data; below it their formula
 
 
 class CrudeOil:
-    """It answers to the few methods of CoolProp's AbstractState that `NamedFluid` calls."""
+    """A crude oil's properties, behind the methods of CoolProp's AbstractState that `NamedFluid` calls."""
 
     def __init__(self, api_gravity: float) -> None:
         self._api, self._gravity = api_gravity, 141.5 / (131.5 + api_gravity)
@@ -30,26 +30,26 @@ class CrudeOil:
         return _WATER * self._gravity * math.exp(-swell * (1 + 0.8 * swell))
 
     def first_partial_deriv(self, *_keys: int) -> float:
-        """Of the density by the temperature."""
+        """Return the derivative of the density by the temperature [kg/(m³ K)]."""
         swell = self._expansion * (self._kelvin - _SIXTY_FAHRENHEIT)
         return -self.rhomass() * self._expansion * (1 + 1.6 * swell)
 
     def cpmass(self) -> float:
-        """Cragoe's equation 5."""
+        """Return the heat capacity [J/(kg K)], by Cragoe's equation 5."""
         return (0.388 + 0.00045 * self._fahrenheit) / math.sqrt(self._gravity) * BTU / POUND * 1.8
 
     def hmass(self) -> float:
-        """Its integral from 0 °F."""
+        """Return the enthalpy [J/kg], as the integral of the heat capacity from 0 °F."""
         return (
             (0.388 + 0.000225 * self._fahrenheit) * self._fahrenheit / math.sqrt(self._gravity) * BTU / POUND
         )
 
     def conductivity(self) -> float:
-        """Cragoe's equation 4."""
+        """Return the conductivity [W/(m K)], by Cragoe's equation 4."""
         return 0.11726 * (1 - 0.00054 * (self._kelvin - 273.15)) / self._gravity
 
     def viscosity(self) -> float:
-        """Beggs and Robinson's, continued to the cold by Andrade's law with the slope that it has there."""
+        """Return Beggs and Robinson's viscosity [Pa s], continued below their data by Andrade's law."""
         if self._fahrenheit >= _COLDEST_FIT:
             return self._beggs_robinson(self._fahrenheit)
         cold, warm = (self._beggs_robinson(_COLDEST_FIT + step) for step in (0, 30))

@@ -12,7 +12,7 @@ from fem_fouling.units.quantities import Measured, read_measured, with_unit, wri
 from fem_fouling.units.standard import NEEDS_NAME, standard_flow
 from fem_fouling.units.symbols import tidy
 
-_GAS_CONSTANT = 8.314462618  # J/(mol K)
+_GAS_CONSTANT = 8.314462618  # J/(mol K), as the SI defines it
 
 
 def is_standard(unit: str | None) -> bool:
@@ -20,7 +20,7 @@ def is_standard(unit: str | None) -> bool:
 
 
 def mass_flow_of_one(unit: str, name: str | None) -> float:
-    """The kg/s in one Nm3/h, scfm or the like of a named fluid. Raises FluidError without the name."""
+    """Return the kg/s in one Nm3/h, scfm or the like of a named fluid. Raises FluidError without a name."""
     flow = standard_flow(tidy(unit))
     assert flow is not None
     if name is None:
@@ -44,7 +44,7 @@ def mass_flow_of_one(unit: str, name: str | None) -> float:
 
 
 def read_standard_flow(raw: object, name: str | None) -> Measured | None:
-    """In kg/s, with any range or uncertainty. None if it is written in any other unit."""
+    """Read a flow in standard volumes as kg/s, with its uncertainty. Return None for any other unit."""
     if not is_standard(unit := written_unit(raw)):
         return None
     size = mass_flow_of_one(unit, name)

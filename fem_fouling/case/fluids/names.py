@@ -19,9 +19,9 @@ class Substance:
     # A full equation of state, a fit for the liquid alone, a mixture that stays a gas, or crude oil
     backend: Literal["HEOS", "INCOMP", "GAS", "OIL"]
     name: str
-    fraction: float | None = None  # of the solute in water
+    fraction: float | None = None  # the solute's share in water
     by_volume: bool = False
-    phase: Literal["liquid", "gas"] | None = None  # that the name implies
+    phase: Literal["liquid", "gas"] | None = None  # the phase that the name implies
     saturated: bool = False
     api_gravity: float | None = None
 
@@ -60,7 +60,7 @@ _SYNONYMS = {
     }.items()
     for other in others.split(", ")
 }
-_CRUDE = re.compile(
+_CRUDE = re.compile(  # "crude", "light crude oil, 33 °API" and the like; the group is the gravity
     r"(?=.*\bcrude\b)(?:crude|oil|light|medium|heavy|waxy|api|gravity|deg|[\s,()°=:-](?<!-(?=\d))|(\d+(?:\.\d+)?(?![\d.])))+",
     re.I,
 )
@@ -96,7 +96,7 @@ _FILLER = re.compile(
 
 @functools.cache
 def substance(name: str) -> Substance:
-    """Raises FluidError, with the nearest name, if there is no such fluid."""
+    """Look up a fluid by name. Raises FluidError, with the nearest name, if there is no such fluid."""
     if oil := _CRUDE.fullmatch(name[:100]):
         return _crude_oil(oil[1])
     if _SHARE.search(name):
@@ -116,7 +116,7 @@ def substance(name: str) -> Substance:
 
 
 def with_api_gravity(name: str | None, api_gravity: float | None) -> str | None:
-    """The one name for a table's name and api_gravity."""
+    """Join a table's name and api_gravity into one name, such as "crude oil, 33 API"."""
     if api_gravity is None:
         return name
     oil = _CRUDE.fullmatch(name or "crude oil")
@@ -135,7 +135,7 @@ def _crude_oil(gravity: str | None) -> Substance:
 
 
 def _solute_share(name: str) -> float:
-    """A share belongs to the word that follows it; if none does, to the one before it."""
+    """Return the solute's fraction. A share belongs to the word after it, or else to the one before."""
     shares = list(_SHARE.finditer(name))
     leading = not re.search("[a-z]", name[: shares[0].start()], re.IGNORECASE)
     found = []

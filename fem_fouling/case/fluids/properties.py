@@ -20,9 +20,9 @@ __all__ = ["FluidError", "NamedFluid", "Properties", "Saturation"]
 _MARGIN = 1e-3  # K; CoolProp refuses a state exactly on a phase boundary
 _RANGES = {"OIL": crude.TEMPERATURE_RANGE, "GAS": (233.15, 673.15)}  # K; a colder natural gas drops liquid
 
-_FEW = 64  # points that are simply evaluated
-_TOLERANCE = 1e-5
-_QUARTERS = np.array([-0.5, 0.5])
+_FEW = 64  # up to so many points are evaluated one by one, as fitting parabolas would cost as much
+_TOLERANCE = 1e-5  # relative, at the probes: a tenth of the error that `properties` promises
+_QUARTERS = np.array([-0.5, 0.5])  # the probes, on a piece from -1 to 1
 
 
 class Properties[T: (float, Floats)](NamedTuple):
@@ -56,7 +56,7 @@ class NamedFluid:
         State(substance(self.name))
 
     def properties[T: (float, Floats)](self, temperature: T) -> Properties[T]:
-        """Of the phase that is stable at each temperature. Long arrays are interpolated, to within 1e-4."""
+        """Return the stable phase's properties at each temperature. Long arrays are interpolated to 1e-4."""
         low, high = self.temperature_range
         return Properties(*_map(self._properties_at, temperature, low, high, len(Properties._fields)))
 
@@ -67,7 +67,7 @@ class NamedFluid:
 
     @functools.cached_property
     def saturation(self) -> Saturation | None:
-        """None beyond the critical pressure, and for oils and solutions."""
+        """The two-phase range at this pressure; None beyond the critical one, and for oils and solutions."""
         state = self._state
         if not (self._has_vapour and state.p_triple() <= self.pressure < self._critical[1]):
             return None
@@ -85,7 +85,7 @@ class NamedFluid:
         return self._along_saturation(lambda at: self._saturated(1, at).p(), temperature)
 
     def is_gas(self, temperature: float | Floats) -> bool | Booleans:
-        """Above the boiling point or, beyond the critical pressure, above the critical temperature."""
+        """Whether the fluid is above its boiling point or, where it has none, its critical temperature."""
         if substance(self.name).backend == "GAS":
             return temperature > 0
         return temperature > (self._gas_above if self._has_vapour else math.inf)
@@ -109,7 +109,7 @@ class NamedFluid:
 
     @functools.cached_property
     def temperature_range(self) -> tuple[float, float]:
-        """Where properties are known: from the freezing point, if there is one, to the end of the data."""
+        """The temperatures [K] at which properties are known: from any freezing point to the data's end."""
         if known := _RANGES.get(substance(self.name).backend):
             return known
         state, coolprop = self._state, load_coolprop()
@@ -187,7 +187,7 @@ class NamedFluid:
         return _map(lambda at: [function(at)], temperature, low, high, 1)[0]
 
     def _at(self, temperature: float) -> State:
-        """The state at a temperature. Raises ValueError if there is none, as within a blend's glide."""
+        """Set the state to a temperature. Raises ValueError if it has none, as within a blend's glide."""
         state, coolprop = self._state, load_coolprop()
         if self._has_vapour:
             temperature = max(temperature, state.Tmin() + _MARGIN)
@@ -217,7 +217,7 @@ class NamedFluid:
 def _map[T: (float, Floats)](
     function: Callable[[float], Sequence[float]], at: T, low: float, high: float, outputs: int
 ) -> list[T]:
-    """Each output of a function in the shape of its argument; NaN outside low..high and where it fails."""
+    """Apply a function to a float or an array. Each output is NaN outside low..high and where it fails."""
 
     def guarded(point: float) -> Floats:
         try:

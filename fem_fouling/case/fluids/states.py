@@ -30,7 +30,7 @@ class State:
 
 @functools.cache
 def critical_point(fluid: Substance) -> tuple[float, float]:
-    """Temperature [K] and pressure [Pa]. For a mixture CoolProp searches for it at every call."""
+    """Return the critical temperature [K] and pressure [Pa], cached as a mixture's takes a search."""
     state = State(fluid)
     return state.T_critical(), state.p_critical()
 

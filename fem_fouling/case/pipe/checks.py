@@ -8,15 +8,16 @@ from fem_fouling.case.pipe.tables import PipeTable
 from fem_fouling.case.survey.fittings import fitting_faults
 from fem_fouling.units.convert import format_quantity
 
+# These bounds are judgements, wide enough that a value beyond one is a slip of the unit.
 _SMALLEST_RADIUS, _LARGEST_RADIUS = 5e-5, 5.0  # m: a capillary, and a penstock
 _THICKEST_INSULATION = 2.0  # m
 _THICKEST_WALL = 50.0  # bore radii
 _LEAST_HEAT_CAPACITY = 15.0  # J/(kg K); in kJ/(kg K), every fluid lies below this
-_LEAST_PRANDTL = 0.5  # of anything but a liquid metal, whose heat capacity is far above that
+_LEAST_PRANDTL = 0.5  # only a liquid metal has less, and its heat capacity passes the bound above
 
 
 def pipe_faults(case: PipeCase, written: PipeTable) -> Iterator[str]:
-    """`written` says whether the user gave radii or diameters. No value is judged against a stand-in."""
+    """Yield the faults of a pipe, in radii or diameters as `written`. None is judged against a stand-in."""
     has_bore = "pipe.inner_radius" not in case.stand_ins
     walls = list(_wall_faults(case, written))
     yield from walls

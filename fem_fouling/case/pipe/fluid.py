@@ -21,7 +21,7 @@ _GAUGE_ERROR = 0.02  # relative standard deviation of a pressure that stands for
 
 
 def resolve_fluid(table: FluidTable, inputs: Inputs, *, atmosphere: float, bore: float) -> Fluid:
-    """`atmosphere` is the pressure of a named fluid that states none, and `bore` the inner diameter."""
+    """Build the `Fluid`. A named one that states no pressure takes `atmosphere`; `bore` is a diameter."""
     name, named, saturated = table.name, None, False
     if not any(inputs.faults.covers(f"fluid.{key}") for key in ("name", "api_gravity", "pressure")):
         try:
@@ -101,7 +101,7 @@ def _with_properties_of(
 
 
 def _steam_state(table: FluidTable, name: str, inputs: Inputs) -> tuple[FluidTable, bool]:
-    """Whether the steam is saturated; if so, its pressure and its temperature each stand for the other."""
+    """Complete steam's table, and say if it is saturated: pressure and temperature then give each other."""
     steam, inlet, pressure = NamedFluid(name), table.inlet_temperature, table.pressure
     declared = substance(name).saturated
     if pressure is None:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from fem_fouling.case.faults import Faults
 from fem_fouling.units.quantities import Exact, Measured
 
-ROOM_TEMPERATURE = 293.15
+ROOM_TEMPERATURE = 293.15  # K; it stands in for a temperature that a command does not use
 
 # For each key that may be needed: a harmless stand-in when it is not, and how to write it when it is.
 _NEEDED: dict[str, tuple[float, str]] = {
@@ -70,6 +70,6 @@ class Inputs:
         return stand_in
 
     def note(self, key: str, message: str) -> None:
-        """A fault, for which this key has no value."""
+        """Record a fault that leaves this key without a value."""
         self.faults.messages.append(message)
         self.faults.unread.add(key)

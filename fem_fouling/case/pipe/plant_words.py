@@ -32,7 +32,7 @@ class NominalSize(NamedTuple):
 
 
 def read_size(raw: object) -> NominalSize:
-    """From "NPS 4", "DN 100", '4"', "1-1/2 in" or "NPS 4 Sch 40". Raises ValueError with the fix."""
+    """Read "NPS 4", "DN 100", '4"', "1-1/2 in" or "NPS 4 Sch 40". Raises ValueError with the fix."""
     text, schedule = str(raw).strip().lower()[:80], None
     if both := _WITH_SCHEDULE.fullmatch(text):
         text, schedule = both[1], read_schedule(both[2])
@@ -67,7 +67,7 @@ def read_schedule(raw: object) -> str:
 
 
 def diameters(size: NominalSize, schedule: str | None) -> tuple[float, float]:
-    """The inner and the outer one [m]. Raises ValueError unless such a pipe is made."""
+    """Return the inner and the outer diameter [m]. Raises ValueError unless such a pipe is made."""
     from fluids.piping import schedule_lookup
 
     if size.schedule and schedule and size.schedule != schedule:
@@ -83,7 +83,7 @@ def diameters(size: NominalSize, schedule: str | None) -> tuple[float, float]:
 
 
 def read_orientation(raw: object) -> float:
-    """The slope in radians, from −π/2 (down) to π/2 (up). Raises ValueError with the cause and the fix."""
+    """Read the flow's slope in radians, from −π/2 (down) to π/2 (up). Raises ValueError with the fix."""
     if isinstance(raw, str) and raw.strip()[:1].isalpha():
         word = raw.strip().lower()
         if word == "vertical":

@@ -115,7 +115,7 @@ class ReadingsTable(Table):
     date: Annotated[str, PlainValidator(_read_date)] | None = None  # ISO 8601
     origin: Annotated[float, quantity("length", "any")] | None = None  # the file's position of z = 0
     against_flow: bool = False  # the file's positions fall along the flow
-    resolution: Coordinate | None = None  # of a fibre: the length of its response to a step, from 10 to 90 %
+    resolution: Coordinate | None = None  # the length over which a fibre's step response goes 10 to 90 %
     columns: Columns = Columns.model_construct()  # which, unlike Columns(), builds no validator
     channels: dict[str, Annotated[Channel, _short_for("z")]] = Field(default_factory=dict)
     window: Annotated[tuple[WindowEnd, WindowEnd], BeforeValidator(_pair)] | None = None

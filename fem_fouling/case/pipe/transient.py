@@ -26,15 +26,15 @@ _EXAMPLES = {
 # Below these a bare number was meant in the larger unit: no solid is so light, or stores so little.
 _LEAST = {"density": (5.0, "g/cm3"), "heat_capacity": (15.0, "kJ/(kg K)")}
 _LEAST_DENSE_SOLID = 25.0  # kg/m³, for a wall or a deposit: in g/cm³ every one lies below this
-PLANNED_SPAN = (0.2, 0.8)  # of the pipe, for a heater that the case does not place
+PLANNED_SPAN = (0.2, 0.8)  # shares of the length between which a heater is planned, if the case has none
 _PULSE = {"heat_flux": 'heat_flux = "2 kW/m2", or power', "on": 'on = "60 s"', "off": 'off = "300 s"'}
-_ROUNDING = 1e-9  # relative
+_ROUNDING = 1e-9  # relative; a heater may pass the pipe's end by a unit's rounding
 
 
 def with_logged_inlet(
     file: PipeFile, temperature: float | None, unused: Collection[str]
 ) -> tuple[PipeFile, Collection[str]]:
-    """The file with this temperature in place of a logged one. Without one, the fluid may have stand-ins."""
+    """Put this temperature in place of a logged inlet. Without one, the fluid's keys join `unused`."""
     if not file.fluid or not isinstance(logged := file.fluid.inlet_temperature, Logged):
         return file, unused
     inlet = None if temperature is None else Measured(temperature, logged.uncertainty)
@@ -48,7 +48,7 @@ def with_logged_inlet(
 def with_transient_inputs(
     case: PipeCase, file: PipeFile, unused: Collection[str], faults: Faults
 ) -> PipeCase:
-    """The case with its transient inputs, whose faults are noted. A steady case stores no heat."""
+    """Add the transient inputs to the case, and note their faults. A steady case stores no heat."""
     logged = file.fluid.inlet_temperature if file.fluid else None
     if not case.transient:
         if (file.heater or isinstance(logged, Logged)) and not faults.covers("model.time"):
@@ -133,7 +133,7 @@ def _with_storage(
 
 
 def _with_heater(case: PipeCase, table: HeaterTable, planned: bool, faults: Faults) -> PipeCase:
-    """A heater that is only `planned` may lack its pulse and its place."""
+    """Add the heater to the case. One that is only `planned` may lack its pulse and its place."""
     if any(key == "pipe.length" or key.startswith("heater.") for key in faults.unread):
         return case
     length = case.pipe.length

@@ -41,7 +41,7 @@ class Logged(Measured):
 
 
 def read_logged(raw: object) -> Logged | None:
-    """None unless the value names a column. Raises ValueError with the cause and the fix."""
+    """Read a temperature that names a column, or return None. Raises ValueError with the cause and fix."""
     if not isinstance(raw, Mapping) or "column" not in raw:
         return None
     if "value" in raw:

@@ -22,11 +22,11 @@ class Fitting:
     """Metal on the pipe that hides it, and that acts as a fin."""
 
     kind: FittingKind
-    """What it is."""
+    """The kind of fitting: "flange", "support", "valve", "weld" or "other"."""
     start: float
-    """Where it begins along the pipe [m]."""
+    """Where the fitting begins along the pipe [m]."""
     end: float
-    """Where it ends [m]."""
+    """Where the fitting ends along the pipe [m]."""
     listed: bool = True
     """Whether the case names it. If not, it was found in a thermogram."""
 

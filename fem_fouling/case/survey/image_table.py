@@ -64,10 +64,10 @@ class ImageTable(Table):
     facing: Angle = 0.0
     file: CasePath | None = None
     start_z: NonNegativeLength = 0.0
-    end_z: Length | None = None  # the pipe's length
+    end_z: Length | None = None  # None is the pipe's length
     distance: Length | None = None  # from the camera to the axis; None is far away
-    max_angle: Angle = math.radians(60)  # from the line of sight, of the pixels that are used
-    bins: Count | None = None  # along the whole pipe
+    max_angle: Angle = math.radians(60)  # pixels seen at more of a slant are not used
+    bins: Count | None = None  # the number of patches along the whole pipe
     ignore: Annotated[tuple[Box, ...], PlainValidator(_read_boxes)] = ()
     non_uniformity: Annotated[float, quantity("temperature_difference", "non-negative")] | None = None
 
@@ -83,8 +83,8 @@ class ImageTable(Table):
     # What the camera assumed, for a file that does not say.
     camera_emissivity: Share | None = None
     camera_reflected_temperature: Temperature | None = None
-    count_step: TemperatureDifference | None = None  # of a 16-bit TIFF
-    count_zero: Annotated[float, quantity("temperature", "any")] | None = None  # absolute zero
+    count_step: TemperatureDifference | None = None  # the size of one count in a 16-bit TIFF
+    count_zero: Annotated[float, quantity("temperature", "any")] | None = None  # None is absolute zero
 
     @field_validator("end")
     @classmethod
@@ -110,5 +110,5 @@ class ContactTable(Table):
     """A contact thermometer's reading of the outermost surface, which shares none of the camera's errors."""
 
     z: NonNegativeLength
-    theta: Angle | None = None  # the one that the first view faces
+    theta: Angle | None = None  # None is the angle that the first view faces
     temperature: MeasuredTemperature

@@ -14,7 +14,7 @@ from fem_fouling.readings.tables.headings import fold
 from fem_fouling.readings.tables.layout import Layout, find_layout, pattern_of
 from fem_fouling.readings.tables.source import Source, split
 
-_CHUNK_CELLS = 20_000
+_CHUNK_CELLS = 20_000  # are split at a time, so that one odd line slows only its own chunk
 _DIGITS = frozenset("0123456789")
 _SUMMARY = re.compile(
     r"(?:grand |sub)?(?:totals?|sum|summe|gesamt|mean|average|avg|mittelwert|moyenne|median|min(?:imum)?"
@@ -27,7 +27,7 @@ _WHOLE = re.compile(r"\s*[+-]?\d+\s*")
 class Block:
     source: Source
     layout: Layout
-    columns: list[str]  # the cells of each, one to a line: a tenth of the memory of separate strings
+    columns: list[str]  # each column's cells, one to a line: a tenth of the memory of separate strings
     lines: Integers  # the file's line of each row
     skipped: dict[int, str]  # line to text, for the lines among and below the data that are not data
     misshapen: dict[int, int]  # line to its count of cells, for rows with too many; they are left empty
@@ -67,7 +67,7 @@ def read_block(source: Source) -> Block:
 
 
 def _plain_cells(lines: list[str], separator: str) -> list[str]:
-    """All cells in one list, if no line needs a closer look. A list for each row is much slower."""
+    """Split all cells into one list, which is faster than by rows, if no line needs a closer look."""
     text = separator.join(lines)
     plain = separator in ",;\t|" and '"' not in text and f"{separator} " not in text
     return text.split(separator) if plain and {line[:1] for line in lines} <= _DIGITS else []
@@ -149,7 +149,7 @@ def _folded(cells: list[str]) -> list[str]:
 
 
 def _join_decimals(row: list[str]) -> list[str]:
-    """A row whose commas are separators and decimal marks at once: "0,5,20,1" is 0.5 and 20.1."""
+    """Rejoin a row whose commas are separators and decimal marks at once: "0,5,20,1" is 0.5 and 20.1."""
     joined: list[str] = []
     for is_whole, group in groupby(row, key=lambda cell: bool(_WHOLE.fullmatch(cell))):
         cells = list(group)

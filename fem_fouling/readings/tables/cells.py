@@ -40,8 +40,8 @@ _BAD_WORD = re.compile(
 )
 _GROUPED = re.compile(r"(?<![\d.,])([1-9]\d{0,2})([.,])(\d{3})(?![\d.,eE])")  # a thousand, or three decimals
 _LAST_MARK = re.compile(r"([.,])\d+[^.,]*$")
-_OVERLOAD = 1e29
-# What loggers and databases write for no value. The negative ones are never a reading; the others may be.
+_OVERLOAD = 1e29  # instruments write a number such as 9.9e37 for an overload
+# Loggers and databases write these for no value. The negative ones are never a reading; the others may be.
 _NEVER_READINGS = (
     -888.88,
     -999,
@@ -57,7 +57,7 @@ _NEVER_READINGS = (
     -99999,
 )
 _FULL_SCALES = (999.9, 3276.7, 7999, 9999, 9999.9, 32767, 65535, 99999, 999999)
-_SAMPLE = 200
+_SAMPLE = 200  # so many cells stand for a column, which bounds the work of classifying it
 
 
 class Numbers(NamedTuple):
@@ -66,7 +66,7 @@ class Numbers(NamedTuple):
 
 
 def printable(text: str, most: int = 120) -> str:
-    """A user's text on one line, with nothing that a terminal would obey."""
+    """Put a user's text on one line, with nothing that a terminal would obey."""
     line = " ".join(text[: 2 * most].split())
     line = "".join(character if character.isprintable() else "?" for character in line)
     return line if len(line) <= most else line[: most - 1] + "…"
@@ -112,7 +112,7 @@ def sample[T](items: Sequence[T], size: int = _SAMPLE) -> Sequence[T]:
 
 
 def decimal_mark(cells: Iterable[str]) -> Mark | None:
-    """The mark that most of these cells use, if any of them proves that it marks decimals."""
+    """Return the mark that most of these cells use, if any of them proves that it marks decimals."""
     used: Counter[str] = Counter()
     proven = set()
     for cell in cells:
@@ -146,7 +146,7 @@ def choose_mark(cells: Sequence[str], separator: str, elsewhere: Mark | None) ->
 
 
 def read_numbers(text: str, mark: Mark, unit: str | None) -> Numbers:
-    """Cells, one to a line, as numbers in the given unit, or else in the first that a cell names."""
+    """Read cells, one to a line, as numbers in the given unit, or else in the first that a cell names."""
     # Where commas mark decimals, a point is made to fail `float`, so that its cell takes the careful way.
     quick = text if mark == "." else text.replace(".", "!").replace(",", ".")
     stream = map(float, quick.split("\n"))

@@ -39,7 +39,7 @@ class Column:
     text: str  # the cells, one to a line
     holds_stamps: bool  # dates or clock times
     mark: Mark
-    doubt: str | None  # about the decimal mark
+    doubt: str | None  # a sentence, if the decimal mark is not certain
 
     @property
     def name(self) -> str:
@@ -47,7 +47,7 @@ class Column:
 
     @property
     def unit(self) -> str | None:
-        """As the file spells it, in the header or in the cells; failing both, as the name ends."""
+        """The unit as the file spells it in the header or in the cells; failing both, as the name ends."""
         if self.heading.unit or self.holds_stamps:
             return self.heading.unit
         return self._numbers.unit or self.heading.ending
@@ -63,7 +63,7 @@ class Column:
 
     @property
     def values(self) -> Floats:
-        """In the file's own unit; NaN where a cell is empty, a word or an overload sentinel."""
+        """The numbers in the file's own unit; NaN where a cell is empty, a word or an overload sentinel."""
         return self._numbers.values
 
     @property
@@ -81,7 +81,7 @@ class Column:
 
 
 def read_columns(block: Block) -> tuple[Column, ...]:
-    """Every column that has a heading or a value."""
+    """Return every column that has a heading or a value."""
     layout = block.layout
     units = layout.units or next((row for row in layout.above if fold(row.cells[0]) in _UNIT_SETTINGS), None)
     samples = [_sample(text, len(block.lines)) for text in block.columns]
@@ -105,7 +105,7 @@ def read_columns(block: Block) -> tuple[Column, ...]:
 
 
 def _holds_compact_stamps(heading: Heading, cells: list[str]) -> bool:
-    """Digits alone count under a word for time, or if they are too many for a reading."""
+    """Whether bare digits are time stamps: under a word for time, or too many for a reading."""
     compact = [cell.strip() for cell in cells if is_compact(cell.strip())]
     if 10 * len(compact) <= 9 * len(cells):
         return False
@@ -121,7 +121,7 @@ def _cell(row: Row | None, index: int) -> str:
 
 
 def _sample(text: str, rows: int, pieces: int = 20, size: int = 400) -> list[str]:
-    """Filled cells from all along a column, without cutting the whole of it up."""
+    """Sample filled cells from all along a column, without splitting the whole of it."""
     if rows <= 200 or len(text) <= pieces * size:
         return list(sample([cell for cell in text.split("\n") if cell.strip()]))
     starts = range(0, len(text), len(text) // pieces)
@@ -131,7 +131,7 @@ def _sample(text: str, rows: int, pieces: int = 20, size: int = 400) -> list[str
 
 
 def unit_of(path: Path, column: Column, kind: Kind, stated: str | None, key: str | None) -> str:
-    """The case's unit beats the file's, with a warning. `key` is where the case states it."""
+    """Choose a column's unit. The one `stated` in the case, under `key`, beats the file's with a warning."""
     place, own = f'{path}, column "{column.name}"', column.unit
     if own and column.unit_is_ending and _fault(own, kind) and kind_of(own):
         own = None  # the "c" of m_c stands for cold

@@ -69,7 +69,7 @@ def split_heading(cell: str) -> tuple[str, str | None]:
 
 
 def read_heading(number: int, name: str, unit: str, others: Sequence[str]) -> Heading:
-    """From a column's cells in the row of names, the row of units, and the other rows of the header."""
+    """Build a column's heading from its cells in the rows of names and of units, and in other header rows."""
     cells = [cell for cell in map(_clean, (name, *others)) if cell]
     parts = [split_heading(cell) for cell in cells]
     names = [part for part, _ in parts if part] or [f"column {number}"]

@@ -41,19 +41,19 @@ _BAD_QUALITY = re.compile(r"bad|uncertain|questionable|suspect|stale|false|no$|s
 _OPC_GOOD = 192  # and above; OPC DA's qualities below it are uncertain or bad
 
 # These four are judgements, of how historians and loggers behave.
-_ONE_SCAN = 0.25  # of the quickest tag's usual step: tags logged within it belong to one row
-_STEADY_BEAT = 0.9  # of a tag's steps lie near the usual one if it is logged by the clock, not on change
-_FEWEST_BEATS = 8
-_LEAST_EMPTY = 0.25  # of a column's cells, before they are taken for "unchanged" and not for "lost"
+_ONE_SCAN = 0.25  # tags logged within this share of the quickest tag's usual step belong to one row
+_STEADY_BEAT = 0.9  # a tag with this share of its steps near the usual one is logged by the clock
+_FEWEST_BEATS = 8  # fewer steps do not show whether it is
+_LEAST_EMPTY = 0.25  # from this share of empty cells on, they mean "unchanged" and not "lost"
 
 
 class _Tag(NamedTuple):
     column: Column  # with its heading, and the cell of each of its events
-    rows: Integers  # of the file
+    rows: Integers  # the file's row of each event
 
 
 def as_scans(block: Block, columns: tuple[Column, ...]) -> tuple[Block, tuple[Column, ...]]:
-    """The table rearranged if it has one of the two layouts, and otherwise as it is."""
+    """Rearrange a table that has one of the two layouts. Return any other as it is."""
     clocks = time_columns(columns)
     if not clocks:
         return block, columns
@@ -110,7 +110,7 @@ def _picked(column: Column, indices: Integers) -> Column:
 
 
 def _sparse_tags(block: Block, columns: Sequence[Column]) -> list[_Tag]:
-    """NaN or null stands for an empty cell only if hardly any row is whole, as in a pivoted long table."""
+    """Find a sparse table's tags. NaN or null counts as an empty cell only if hardly any row is whole."""
     is_padded = len(columns) > 1 and all(_NO_ENTRY.search(column.text[:4000]) for column in columns)
     if is_padded and np.isfinite([column.values for column in columns]).all(axis=0).mean() < 0.1:
         columns = [replace(column, text=_NO_ENTRY.sub("", column.text)) for column in columns]
@@ -124,7 +124,7 @@ def _sparse_tags(block: Block, columns: Sequence[Column]) -> list[_Tag]:
 
 
 def _long_tags(block: Block, columns: Sequence[Column], warnings: list[Caution]) -> list[_Tag]:
-    """Empty unless one column names the tag, and one alone holds values."""
+    """Find a long table's tags. There are none unless one column names the tag and one alone holds values."""
     if not 2 <= len(columns) <= 12:
         return []
     quality = [c for c in columns if _QUALITY.fullmatch(fold(c.name))]
@@ -249,7 +249,7 @@ def _scans(path: Path, tags: Sequence[Integers], row_times: Floats) -> _Scans | 
 
 
 def _recurrence(seconds: Floats) -> Integers:
-    """How often each time has come before, as in the hour that the end of summer time repeats."""
+    """Count how often each time has come before, as in the hour that the end of summer time repeats."""
     order = np.argsort(seconds, kind="stable")
     counts = np.empty(len(seconds), dtype=int)
     counts[order] = np.arange(len(seconds)) - np.searchsorted(seconds[order], seconds[order])
@@ -269,7 +269,7 @@ def _openings(tag: Integers, seconds: Floats, span: float) -> Booleans:
 
 
 def _lifetime(steps: Floats) -> float:
-    """How long a value holds. A tag that is logged by the clock is lost once it misses a beat."""
+    """Return how long a value holds [s]. A tag that is logged by the clock is lost once it misses a beat."""
     if len(steps) < _FEWEST_BEATS:
         return np.inf
     usual = float(np.median(steps))

@@ -19,7 +19,7 @@ from fem_fouling.units.convert import kind_of
 type Pattern = tuple[Content, ...]
 
 _HEAD_ROWS, _HEAD_CELLS, _HEAD_WIDE_ROWS = 600, 200_000, 16  # the head ends at the first that is reached
-_MOST_HEADER_ROWS = 6
+_MOST_HEADER_ROWS = 6  # a judgement: names, tags, descriptions, units and statistics, and one to spare
 _STATISTIC = re.compile(r"(?:avg|smp|min|max|tot|std|tmx|tmn|wvc|[-=_:]*)", re.IGNORECASE)  # or a ruled line
 
 
@@ -86,7 +86,7 @@ def find_layout(source: Source) -> Layout:
 
 
 def _cut_again(row: Row, source: Source, pattern: Pattern) -> Row:
-    """A header that has another separator than its data, cut at its own."""
+    """Split a header row again at its own separator, where that differs from the data's."""
     line = source.lines[row.line - 1].lstrip("# ")
     if len(row.pattern) == 1 or source.separator.isspace():
         line = row.cells[0].lstrip("# ") if len(row.pattern) == 1 else line
@@ -99,7 +99,7 @@ def _cut_again(row: Row, source: Source, pattern: Pattern) -> Row:
 
 
 def _reads_as_header(cells: list[str], separator: str) -> bool:
-    """A title has commas and spaces too, but no units."""
+    """Whether cells are headings and not pieces of a title, which has commas and spaces but no units."""
     if separator not in (",", " ") or is_time_word(cells[0]):
         return True
     is_terse = separator == "," and all(len(cell.split()) == 1 for cell in cells)
@@ -107,7 +107,7 @@ def _reads_as_header(cells: list[str], separator: str) -> bool:
 
 
 def _has_pattern(row: Row, pattern: Pattern) -> bool:
-    """A historian's word for a bad value may stand for some of the cells."""
+    """Whether a row has the data's pattern, with a word for a bad value allowed in any cell."""
     if len(row.pattern) != len(pattern) or not any(each in VALUES for each in row.pattern):
         return False
     return all(own in (usual, "bad") for own, usual in zip(row.pattern, pattern, strict=True))
@@ -130,7 +130,7 @@ def _head(source: Source) -> list[Row]:
 
 
 def _around(rows: list[Row], typical: int, pattern: Pattern) -> Layout:
-    """The layout, given one row of the data. Rows with bad cells may come before it."""
+    """Find the layout around one typical row of the data. Rows with bad cells may come before it."""
     start = typical
     while start and _may_be_data(rows[start - 1], pattern):
         start -= 1

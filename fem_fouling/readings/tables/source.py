@@ -34,7 +34,7 @@ _OTHER_FORMATS = {
 }
 _SPACED_CELL = re.compile(r'"([^"]*)"|(\S+(?: [\[(][^\])]{0,40}[\])]| [AP]M\b)?)')
 _OPEN_QUOTE = re.compile(r'(?:^|[,;\t])"[^"]*$')
-_LONGEST_CELL_LINES = 5
+_LONGEST_CELL_LINES = 5  # a quote that stays open for longer is taken for a stray one
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +42,7 @@ class Source:
     path: Path
     lines: list[str]  # the first is line 1 of the file, or row 1 of the sheet
     separator: str
-    format: str  # in words
+    format: str  # in words, such as "utf-8 text, commas"
     warnings: tuple[Caution, ...] = ()
     measured_at: str | None = None  # as a fibre-optic instrument wrote it
 
@@ -95,7 +95,7 @@ def open_source(path: Path, data: bytes, sheet: str | None = None) -> Source:
 
 
 def split(lines: Sequence[str], separator: str) -> list[list[str]]:
-    """The cells of each line."""
+    """Split each line into its cells."""
     if separator == "  ":
         return [re.split(r"\s{2,}", line.strip()) for line in lines]
     if separator == " ":
@@ -121,7 +121,7 @@ def _join_quoted_lines(lines: list[str]) -> None:
 
 
 def _separator(lines: list[str]) -> str:
-    """The separator that leaves the most digits in cells that read as values; of equals, the least usual."""
+    """Choose the separator that leaves the most digits in cells with values; of equals, the least usual."""
     if (declared := re.fullmatch(r'"?sep=(.)"?\W*', lines[0], re.IGNORECASE)) and declared[1] in SEPARATORS:
         return declared[1]
     filled = [line for line in sample(lines, 2000) if line.strip()]

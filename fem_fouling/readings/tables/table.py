@@ -30,8 +30,8 @@ from fem_fouling.readings.times.row_times import TimeOptions, Times
 from fem_fouling.spelling import nearest
 from fem_fouling.units.convert import Kind, to_si
 
-_MOST_LISTED = 12
-_LONGEST_BRIDGED_GAP = 3  # in usual steps of a tag's own times
+_MOST_LISTED = 12  # columns that a message names
+_LONGEST_BRIDGED_GAP = 3  # usual steps of a tag's own times; farther from a record, it has no value
 
 
 def read_table(path: StrPath, *, sheet: str | None = None) -> "Table":
@@ -48,7 +48,7 @@ class Table:
         return cls(*as_scans(block, read_columns(block)))
 
     def only(self, kept: Booleans) -> "Table":
-        """The table with some of its rows, of which there must be one or more."""
+        """Keep the rows for which `kept` is true, of which there must be at least one."""
         columns = [replace(each, text="\n".join(compress(each.cells, kept))) for each in self.columns]
         return Table(replace(self.block, lines=self.lines[kept]), tuple(columns))
 
@@ -98,7 +98,7 @@ class Table:
 
     @property
     def time_columns(self) -> list[Column]:
-        """Those with dates or clock times; failing that, those with numbers under a word for time."""
+        """The columns with dates or clock times; failing that, with numbers under a word for time."""
         return time_columns(self.columns)
 
     def matching(self, name: str) -> list[Column]:
@@ -166,7 +166,7 @@ class Table:
         key: str | None = None,
         at: Times | None = None,
     ) -> Floats:
-        """In SI units, NaN for a bad cell. `unit` is the case's, and beats the file's.
+        """Return a column in SI units, with NaN for a bad cell. `unit` is the case's, and beats the file's.
 
         A column that has time stamps of its own is interpolated to the times `at`.
         """
@@ -174,13 +174,13 @@ class Table:
         return self.aligned(column, values, at)
 
     def unit_of(self, column: Column, kind: Kind, unit: str | None = None, key: str | None = None) -> str:
-        """The given unit, which is the case's; or else the column's own."""
+        """Return the case's `unit` if it gives one, and otherwise the column's own."""
         return unit_of(self.path, column, kind, unit, key)
 
     def complete(
         self, column: Column, kind: Kind, *, unit: str | None = None, key: str | None = None
     ) -> Floats:
-        """As `numbers`, but a bad cell is an error."""
+        """Return a column in SI units. Unlike in `numbers`, a bad cell is an InputError."""
         for row in np.flatnonzero(np.isnan(column.values))[:1]:
             raise self.bad_cell(column, int(row))
         return self.numbers(column, kind, unit=unit, key=key)
@@ -202,7 +202,7 @@ class Table:
         time_zone: str | None = None,
         key: str = "readings",
     ) -> Times:
-        """From the named column, or the first that holds times. A day and a clock side by side are joined."""
+        """Read the times in the named column, or the first with times. A day and its clock are joined."""
         if name is None and not self.time_columns:
             raise InputError(f"{self.path}: no column holds times. Name one in {key}.time. {self.listing()}")
         column = self.time_columns[0] if name is None else self.column(name, key=f"{key}.time")
@@ -216,7 +216,7 @@ class Table:
         return replace(times, origin=(column.number, options))
 
     def aligned(self, column: Column, values: Floats, at: Times | None) -> Floats:
-        """A column's values at these times, if it has time stamps of its own."""
+        """Interpolate a column's values to the times `at`, if it has time stamps of its own."""
         if at is None or at.origin is None:
             return values
         main, options = self.column(at.origin[0], key="time"), at.origin[1]

@@ -19,7 +19,7 @@ _TRA_CLOCK = ("Date.Year", "Date.Month", "Date.Day", "Time.Hour", "Time.Minute",
 _TRA_COLUMNS = ("index", "length along fibre [m]", "temperature [°C]", "log ratio", "loss")
 _STAMPS = ("startDateTimeIndex", "minDateTimeIndex", "creationDate")
 _PIECE = 1 << 20  # characters parsed at a time
-_DEEPEST = 100
+_DEEPEST = 100  # levels of nesting; no instrument's log comes near it
 
 
 class Trace(NamedTuple):
@@ -29,7 +29,7 @@ class Trace(NamedTuple):
 
 
 def read_trace(path: Path, text: str) -> Trace | None:
-    """None if the text is neither XML nor a .tra file. Any XML but a fibre's log is refused."""
+    """Read a WITSML log or a .tra file, or return None. Any XML but a fibre's log is refused."""
     if _MARKUP.match(text[:4096]):
         return _read_witsml(path, text)
     if "Trace." in text[:65536] and (start := _TRA_START.search(text[:65536])):
@@ -127,7 +127,7 @@ def _no_trace(path: Path, root: str) -> InputError:
 
 
 def _read_tra(path: Path, text: str, start: int) -> Trace:
-    """Rows without a header follow [Trace.1]; the date and the reference sensors follow them."""
+    """Read a .tra file. Rows without a header follow [Trace.1], and the date follows them."""
     above, rest = text.count("\n", 0, start), text[start:].split("\n")
     check_limit(path, len(rest), "rows")
     count = next((index for index, line in enumerate(rest) if not line[:1].isdigit()), len(rest))

@@ -14,7 +14,7 @@ from fem_fouling.readings.limits import check_limit
 from fem_fouling.readings.tables.cells import VALUES, content, printable
 from fem_fouling.spelling import suggestion
 
-_TRIAL_ROWS, _TRIAL_COLUMNS = 200, 50
+_TRIAL_ROWS, _TRIAL_COLUMNS = 200, 50  # the corner of each sheet in which values are counted
 _ADDRESS = rb"""\br\s*=\s*["']"""
 # Only cells that hold something count: formatting alone may reach to the end of a sheet.
 _FAR_COLUMN = re.compile(_ADDRESS + rb"([A-Za-z]{2,})\d[^>]*(?<!/)>")
@@ -41,7 +41,7 @@ def read_workbook(path: Path, data: bytes, sheet: str | None) -> tuple[list[str]
 
 
 def _check_archive(path: Path, data: bytes) -> None:
-    """calamine fills the whole rectangle that a sheet's cells span, so that is measured first."""
+    """Check the limits before calamine fills the whole rectangle that a sheet's cells span."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         check_limit(path, sum(member.file_size for member in archive.infolist()), "bytes")
         if "xl/workbook.xml" not in map(str.lower, archive.namelist()):

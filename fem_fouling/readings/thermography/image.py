@@ -10,9 +10,10 @@ from fem_fouling.caution import Caution
 from fem_fouling.errors import InputError
 from fem_fouling.readings.thermography.radiometry import Calibration, Settings
 
+# These thresholds of saturation are judgements.
 _ROUNDED = 0.05  # K, by which a count may miss a limit
-_LEAST_PIXELS = 12
-_NEXT_LEVELS = 5
+_LEAST_PIXELS = 12  # fewer at one level may be there by chance
+_NEXT_LEVELS = 5  # the number of levels beside an end with which a pile is compared
 _PILED = 4.0  # times the pixels of any of the next levels; noise would thin them out toward the end instead
 _CLOSE = 2.0  # K, within which the next levels must lie, or the frame is merely flat and free of noise
 
@@ -33,16 +34,16 @@ class Image:
     values: Floats  # rows by columns, in the file's own unit; NaN for a bad pixel
     unit: str | None
     format: str  # in words
-    settings: Settings = field(default_factory=Settings)  # that the camera stored
+    settings: Settings = field(default_factory=Settings)  # as the camera stored them
     radiometric: Radiometric | None = None
-    counts: Floats | None = None  # of a 16-bit file, whose scale the case may give
+    counts: Floats | None = None  # a 16-bit file's raw values, whose scale the case may give
     content: str | None = None  # what the values are, if they are not temperatures
     header_lines: int = 0
     warnings: tuple[Caution, ...] = ()
 
     @property
     def objection(self) -> str | None:
-        """Why this image cannot serve as readings."""
+        """A sentence on why this image cannot serve as readings, or None if it can."""
         if self.content is None:
             return None
         scale = "" if self.counts is None else ", or set count_step and count_zero in [readings.image]"
@@ -54,7 +55,7 @@ class Image:
 
 
 def missing_pixels(path: Path, values: Floats) -> tuple[Caution, ...]:
-    """A warning if some pixels hold no number, and an error if all do."""
+    """Warn if some pixels hold no number. Raises InputError if none holds one."""
     bad = int(np.isnan(values).sum())
     if bad == values.size:
         raise InputError(f"{path}: no pixel holds a valid number. Export the image again.")
@@ -66,7 +67,7 @@ def missing_pixels(path: Path, values: Floats) -> tuple[Caution, ...]:
 
 
 def saturated_pixels(image: Image) -> Booleans:
-    """Those at the limits that the file states, or in a pile that shows a limit."""
+    """Mark the pixels at the limits that the file states, or in a pile that shows a limit."""
     found = _piled(image.values)
     if camera := image.radiometric:
         apparent = camera.calibration.temperature(camera.signal)
@@ -76,7 +77,7 @@ def saturated_pixels(image: Image) -> Booleans:
 
 
 def _piled(values: Floats) -> Booleans:
-    """Where the values pile up at the frame's greatest or least one."""
+    """Mark the pixels that pile up at the frame's greatest or least value."""
     levels, counts = np.unique(values[np.isfinite(values)], return_counts=True)
     found = np.zeros(values.shape, dtype=bool)
     if len(levels) > _NEXT_LEVELS:

@@ -22,31 +22,32 @@ from fem_fouling.readings.thermography.placement import corners, usable_half_wid
 from fem_fouling.readings.thermography.view import ImageView, Mask, Patches, masked_shares
 from fem_fouling.units.convert import format_difference
 
+# These sizes and thresholds are judgements.
 _STATIONS, _STATIONS_IN_3D = 60, 40  # patches along the whole pipe
-_SECTOR = 2 * math.pi / 24
-_LEAST_SIDE, LEAST_PIXELS = 4, 8  # of a patch
-_SHARED_NOISE = 0.15  # of a pixel's noise: the detector's fixed pattern, which no averaging removes
-_LEAST_NOISE = 0.01  # K, of a pixel
-_OUTLIER = 6.0  # standard deviations
+_SECTOR = 2 * math.pi / 24  # the angle that one patch spans
+_LEAST_SIDE, LEAST_PIXELS = 4, 8  # a patch has at least so many pixels along a side, and in all
+_SHARED_NOISE = 0.15  # the share of a pixel's noise that is a fixed pattern, which no averaging removes
+_LEAST_NOISE = 0.01  # K; no pixel is taken to be quieter
+_OUTLIER = 6.0  # standard deviations from its patch's fit, beyond which a pixel is dropped
 _MOST_SCATTER = 3.0  # times the noise, before a warning
-_LEAST_USED = 0.1  # of the strip
-_MOST_FALLOFF = 1.5  # times that of paint
+_LEAST_USED = 0.1  # the share of the strip that must be left unmasked
+_MOST_FALLOFF = 1.5  # the fall of emissivity toward the limb is at most so many times that of paint
 
 _RIDGE = 1e-6  # holds the terms that a bin's pixels cannot tell apart
-_MOST_GAIN = 3.0  # in noise, over a plain mean's; a whole bin has under 2
+_MOST_GAIN = 3.0  # a fit's noise over a plain mean's, above which it is made linear; a whole bin has under 2
 
 
 @dataclass(frozen=True, eq=False)
 class _Bins:
     count: Integers
-    centres: list[Floats]  # for each coordinate
+    centres: list[Floats]  # each coordinate's mean in each bin
     value: Floats
     gain: Floats  # the noise of a bin's value over that of a pixel
-    residual: Floats  # of each pixel, scaled so that its deviation is the pixel's noise
+    residual: Floats  # each pixel's misfit, scaled so that its deviation is the pixel's noise
 
 
 def _fit_bins(label: Integers, coordinates: Sequence[Floats], values: Floats) -> _Bins:
-    """Pixels with one label form a bin. Bins come in the order of their labels."""
+    """Fit a quadratic to each bin of pixels that share a label. Bins come in the order of their labels."""
     index = (np.cumsum(np.bincount(label) > 0) - 1)[label]
     count = np.bincount(index)
 
@@ -144,7 +145,7 @@ def _image_view(scene: Scene, mask: Integers, patches: Patches) -> ImageView:
 
 
 def _enough(scene: Scene, mask: Integers, allowed: Booleans | bool = True) -> Booleans:
-    """The pixels to use, if they are not too few."""
+    """Return the pixels to use. Raises InputError if they are too few."""
     used = (mask == Mask.USED) & allowed
     if used.sum() < max(LEAST_PIXELS, _LEAST_USED * len(mask)):
         shares = sorted(masked_shares(mask).items(), key=lambda share: -share[1])
@@ -166,7 +167,7 @@ def _measured_falloff(station: Integers, z: Floats, shown: Floats, falloff: Floa
 
 
 def _labels(scene: Scene, length: float, stations: int) -> tuple[Integers, Integers]:
-    """Each pixel's patch along the pipe and around it. A coarse image gets fewer."""
+    """Return the index of each pixel's patch along the pipe and around it. A coarse image gets fewer."""
     pixels = scene.pixels
     pixels_along = np.ptp(pixels.z) / scene.placed.pixel_size + 1
     pixels_across = len(pixels.z) / pixels_along

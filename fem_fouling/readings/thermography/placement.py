@@ -29,10 +29,11 @@ from fem_fouling.readings.thermography.scene.locate import Candidate, find_pipes
 from fem_fouling.units.convert import format_quantity
 
 NARROWEST = 8  # pixels across a pipe; blur takes two or three from each side
+# These four are judgements.
 _USUAL_BLUR = 0.7  # pixels, where the edges do not show it
 _ROUNDING = 0.25  # pixels by which the edges may differ from the case, and leave it as it is
-_OFF = 0.1  # of the radius: a larger difference is warned of
-_SCALE_ERROR = 0.03  # of a length that is scaled from the diameter
+_OFF = 0.1  # edges farther from the case's outline than this share of the radius are warned of
+_SCALE_ERROR = 0.03  # the relative error of a length that is scaled from the diameter
 
 _SPOT = 3.3  # blurs from the outline, within which the background is over 0.05 % of a pixel
 
@@ -42,14 +43,14 @@ class Placement:
     axis: Axis
     start_z: float
     end_z: float
-    radius: float  # pixels, of the outline
+    radius: float  # the outline's half-width, in pixels
     blur: float  # pixels
     warnings: tuple[Caution, ...] = ()
     inset: float = 0.0  # pixels by which the edges in the image lie inside the outline
 
     @property
     def pixel_size(self) -> float:
-        """On the axis, in metres."""
+        """The length [m] that one pixel spans on the pipe's axis."""
         return (self.end_z - self.start_z) / self.axis.length
 
 
@@ -136,7 +137,7 @@ def _checked(given: Placement, frame: Frame, case: PipeCase) -> Placement:
 
 
 def _unseen(given: Placement, frame: Frame, case: PipeCase) -> tuple[Caution, ...]:
-    """An error or a warning for an outline along which the image has no edges."""
+    """Refuse, or warn of, an outline along which the image has no edges."""
     across = given.radius * np.array([-1.3, 0, 1.3])
     left, middle, right = median(given.axis.sample(frame.kelvin, given.axis.stations, across), 1)
     if math.isnan(left) and math.isnan(right):  # the pipe fills the frame
@@ -164,7 +165,7 @@ def _unseen(given: Placement, frame: Frame, case: PipeCase) -> tuple[Caution, ..
 
 
 def _found(frame: Frame, start_z: float, end_z: float, radius: float) -> Placement:
-    """`radius` is that of the outline, in metres."""
+    """Place the pipe where it is found in the frame. `radius` is that of its outline [m]."""
     search, key = find_pipes(frame.kelvin), frame.key
     if not search.candidates:
         raise InputError(
@@ -204,7 +205,7 @@ def _ends(line: Axis | Candidate) -> str:
 
 @dataclass(frozen=True, eq=False)
 class Projection:
-    """Of the pixels that are kept."""
+    """The place on the pipe's surface that each kept pixel sees."""
 
     rows: Integers
     columns: Integers
@@ -217,13 +218,13 @@ class Projection:
 
 
 def usable_half_width(placed: Placement, view: ImageTable) -> float:
-    """Of the strip that is clear of the outline's blur, and within the greatest angle of view, in pixels."""
+    """Return the half-width [pixels] of the strip clear of the outline's blur and within `max_angle`."""
     sharp = placed.radius - placed.inset - max(1.0, _SPOT * placed.blur)
     return max(0.0, min(placed.radius * math.sin(view.max_angle), sharp))
 
 
 def corners(placed: Placement, half_width: float) -> Floats:
-    """(column, row) of a strip's four corners, the two at its start first and last."""
+    """Return (column, row) of a strip's four corners, with the two at its start first and last."""
     axis = placed.axis
     return np.array(
         [axis.point(u * axis.length, v * half_width) for u, v in ((0, -1), (1, -1), (1, 1), (0, 1))]
@@ -231,7 +232,10 @@ def corners(placed: Placement, half_width: float) -> Floats:
 
 
 def project(shape: tuple[int, ...], view: ImageTable, placed: Placement) -> Projection:
-    """The camera looks squarely at the axis. Theta is right-handed: it grows downward if z runs right."""
+    """Project the pixels onto the pipe, for a camera that looks squarely at its axis.
+
+    Theta is right-handed: it grows downward if z runs to the right.
+    """
     axis, size = placed.axis, placed.pixel_size
     # Lengths are in pixels from here on. A ray leaves the camera, at a height above the middle of the image,
     # and meets the plane of the axis at (u, v).

@@ -12,28 +12,28 @@ import numpy as np
 
 from fem_fouling.arrays import Floats
 
-# Of paint, rust and plastic. It gives them an emissivity of 0.96 when seen squarely.
+# This index is typical of paint, rust and plastic. It gives them an emissivity of 0.96 when seen squarely.
 _REFRACTIVE_INDEX = 1.5
 
 
 @dataclass(frozen=True)
 class Settings:
-    """What a camera assumes about the scene, named as in `[readings.image]`. None is not known."""
+    """What a camera assumes about the scene, named as in `[readings.image]`. None means unknown."""
 
     emissivity: float | None = None
-    """Of the surface."""
+    """The surface's emissivity."""
     reflected_temperature: float | None = None
-    """Of what the surface mirrors [K]."""
+    """The temperature of the surroundings that the surface mirrors [K]."""
     air_path: float | None = None
-    """From the camera to the surface [m]."""
+    """The distance from the camera to the surface [m]."""
     air_temperature: float | None = None
-    """Along that path [K]."""
+    """The temperature of the air between the camera and the surface [K]."""
     humidity: float | None = None
-    """Relative, from 0 to 1."""
+    """The air's relative humidity, from 0 to 1."""
     window_transmission: float | None = None
-    """Of a window or a lens in front of the camera; 1 without one."""
+    """The transmission of a window or a lens in front of the camera; 1 without one."""
     window_temperature: float | None = None
-    """Of that window [K]."""
+    """The temperature of a window in front of the camera [K]."""
 
     @property
     def known(self) -> dict[str, float]:
@@ -47,9 +47,9 @@ class Settings:
 
 @dataclass(frozen=True)
 class Calibration:
-    """The defaults are a long-wave camera at 10 µm, and the constants for air that FLIR's files hold."""
+    """A camera's response. The defaults are for 10 µm, with the constants for air that FLIR's files hold."""
 
-    b: float = 1438.8  # K
+    b: float = 1438.8  # K: Planck's second radiation constant, 14388 µm K, over the wavelength
     f: float = 1.0
     alpha: tuple[float, float] = (0.006569, 0.01262)
     beta: tuple[float, float] = (-0.002276, -0.00667)
@@ -59,7 +59,7 @@ class Calibration:
         return np.asarray(1 / (np.exp(self.b / np.maximum(kelvin, 10.0)) - self.f))
 
     def temperature(self, radiance: Floats) -> Floats:
-        """NaN where no temperature has this radiance."""
+        """Return the temperature [K] of a black body of this radiance; NaN where there is none."""
         argument = 1 / np.where(radiance > 0, radiance, np.nan) + self.f
         return np.asarray(self.b / np.log(np.where(argument > 1, argument, np.nan)))
 
@@ -68,12 +68,12 @@ class Calibration:
         return gain * self.radiance(kelvin) + offset
 
     def surface_temperature(self, signal: Floats, settings: Settings) -> Floats:
-        """NaN where reflection, air and window alone would exceed the signal."""
+        """Infer the temperature [K]; NaN where reflection, air and window alone would exceed the signal."""
         gain, offset = self._response(settings)
         return self.temperature((signal - offset) / gain) if gain > 0 else np.full_like(signal, np.nan)
 
     def _response(self, settings: Settings) -> tuple[float, float]:
-        """The signal is gain · L(T) + offset. A window stands halfway along the air path."""
+        """Return gain and offset in signal = gain · L(T) + offset. A window stands halfway along the path."""
         known = settings.known
         emissivity, air = known["emissivity"], known["air_temperature"]
         half = self._transmission(known["air_path"] / 2, air, known["humidity"])
@@ -88,7 +88,7 @@ class Calibration:
         return gain, offset
 
     def _transmission(self, path: float, kelvin: float, humidity: float) -> float:
-        """Of moist air, by the formula that FLIR's constants belong to."""
+        """Return the transmission of moist air, by the formula that FLIR's constants belong to."""
         celsius = min(kelvin - 273.15, 150.0)
         water = humidity * math.exp(
             1.5587 + 6.939e-2 * celsius - 2.7816e-4 * celsius**2 + 6.8455e-7 * celsius**3
@@ -109,7 +109,7 @@ def uncorrected(surroundings: float) -> Settings:
 
 
 def relative_emissivity(incidence: Floats, index: float = _REFRACTIVE_INDEX) -> Floats:
-    """Of a smooth dielectric at an angle from its normal, over its normal emissivity: Fresnel's equations."""
+    """Return a smooth dielectric's emissivity at an angle over its normal one, by Fresnel's equations."""
     cosine = np.cos(incidence)
     refracted = np.sqrt(1 - (np.sin(incidence) / index) ** 2)
     across = (cosine - index * refracted) / (cosine + index * refracted)
@@ -118,6 +118,6 @@ def relative_emissivity(incidence: Floats, index: float = _REFRACTIVE_INDEX) -> 
 
 
 def seen_squarely(kelvin: Floats, relative: Floats, reflected: float) -> Floats:
-    """The temperature of a surface that shows this one with a `relative_emissivity`."""
+    """Return the temperature of a surface that shows `kelvin` at a slant, with this `relative` emissivity."""
     mirrored = LONG_WAVE.radiance(reflected)
     return LONG_WAVE.temperature(mirrored + (LONG_WAVE.radiance(kelvin) - mirrored) / relative)

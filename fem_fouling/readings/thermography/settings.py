@@ -22,7 +22,7 @@ _WEATHER = (220.0, 330.0)  # K, for a file without a case
 
 
 def setting_words(settings: Settings) -> dict[str, tuple[str, str]]:
-    """The key of each known setting, to its name and its value in words."""
+    """Map the key of each known setting to its name and its value in words."""
     words = {}
     for key, value in settings.known.items():
         name, kind = _WORDS[key]
@@ -34,7 +34,7 @@ def setting_words(settings: Settings) -> dict[str, tuple[str, str]]:
 
 
 def implausible_settings(settings: Settings, case: PipeCase | None = None) -> dict[str, str]:
-    """The key of each setting that is unlikely for a survey of a pipe, to a sentence."""
+    """Map the key of each setting that is unlikely for a survey of a pipe to a sentence that says why."""
     known, causes = settings.known, {}
     if known.get("air_path", 0) > _FARTHEST:
         causes["air_path"] = "far for a survey of a pipe"

@@ -25,14 +25,15 @@ from fem_fouling.readings.thermography.radiometry import relative_emissivity, se
 from fem_fouling.readings.thermography.view import Mask
 from fem_fouling.units.convert import format_difference
 
-_WORTH_A_WARNING = 0.01  # of the strip
+# By judgement, these shares of the strip get a warning: saturated or uncalibrated, and masked as marks.
+_WORTH_A_WARNING = 0.01
 _MUCH_MARKED = 0.3
 
 _USUAL_ERROR = 0.3  # K: a judgement, for a calibrated probe that is pressed on with paste
 
 
 def thermogram_readings(images: list[Image], case: PipeCase, table: ReadingsTable) -> Readings:
-    """The patches of all views, one view after another."""
+    """Return the patches of all views as readings, one view after another."""
     keys = [f"readings.image[{i}]" for i in range(len(images))] if len(images) > 1 else ["readings.image"]
     scenes, warnings = [], list[Caution]()
     for each in zip(images, table.views, keys, strict=True):
@@ -58,7 +59,7 @@ def thermogram_readings(images: list[Image], case: PipeCase, table: ReadingsTabl
 
 
 def _joined(parts: Sequence[Readings]) -> Readings:
-    """Readings that each have their noise, one set after another."""
+    """Concatenate sets of readings, each of which must have its noise."""
     sensors = [part.sensors for part in parts]
     has_radii = any(each.r is not None for each in sensors)
     return Readings(
@@ -133,7 +134,7 @@ def _mask_warnings(scene: Scene, readings: Readings) -> list[Caution]:
 def with_contacts(
     images: Readings, listed: Readings | None, case: PipeCase, table: ReadingsTable
 ) -> Readings:
-    """The images' readings, then those `listed` in a file, then those of `[[readings.contact]]`."""
+    """Append the readings `listed` in a file, then those of `[[readings.contact]]`, to the images'."""
     parts, facing = [listed] if listed else [], table.views[0].facing
     for index, contact in enumerate(table.contacts):
         key, kelvin = f"readings.contact[{index}]", np.array([contact.temperature.value])

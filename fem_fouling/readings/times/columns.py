@@ -21,7 +21,7 @@ _MIDNIGHT = re.compile(r"[ T]+0?0:00(?::00(?:\.0+)?)?$")
 
 
 def time_columns(columns: Sequence[Column]) -> list[Column]:
-    """Those with dates or clock times; failing that, those with numbers under a word for time."""
+    """Return the columns with dates or clock times; failing that, with numbers under a word for time."""
     stamped = [column for column in columns if column.holds_stamps]
     if len(stamped) == 2 and stamped[0].holds_days and not (stamped[1].holds_days or stamped[1].holds_clocks):
         return stamped[::-1]  # the second has the day as well as the clock
@@ -29,7 +29,7 @@ def time_columns(columns: Sequence[Column]) -> list[Column]:
 
 
 def stamp_columns(columns: Sequence[Column], column: Column) -> list[Column]:
-    """The column alone, or the day and the clock of which it is one."""
+    """Return the column alone, or the pair of a day and a clock to which it belongs."""
     for other in sorted(columns, key=lambda each: abs(each.number - column.number)):
         apart = abs(other.number - column.number)
         if apart == 1 or (apart and sum(each.holds_stamps for each in columns) <= 2):
@@ -58,7 +58,7 @@ def column_times(columns: Sequence[Column], column: Column, options: TimeOptions
 
 
 def likeliest_times(columns: Sequence[Column], column: Column, options: TimeOptions) -> Times:
-    """For putting rows in order before a case is known. Ambiguous dates are read as the shorter log."""
+    """Read times to order the rows before a case is known. Ambiguous dates are read as the shorter log."""
     try:
         return column_times(columns, column, options)
     except AmbiguousDatesError:

@@ -18,7 +18,7 @@ from fem_fouling.readings.times.stamps import DAY, HOUR, ORDERS, read_day, read_
 from fem_fouling.units.convert import kind_of, to_si
 
 _EPOCH = dt.datetime(1970, 1, 1)
-_SPREADSHEET_EPOCH_DAYS = 25569
+_SPREADSHEET_EPOCH_DAYS = 25569  # a spreadsheet's serial number of 1 January 1970
 _ZONE_IN_HEADING = re.compile(r"\b(?:UTC|GMT)(?: ?[+-]\d\d?(?::?\d\d)?)?", re.IGNORECASE)
 _CLOCK_STEP = 900.0  # clocks change on a quarter of an hour
 
@@ -42,7 +42,7 @@ class TimeOptions(NamedTuple):
 class Times:
     seconds: Floats  # since 1970, in UTC if the zone is known and else as written; NaN for a bad stamp
     dated: bool = True  # False for a time elapsed, or a clock without a day
-    offsets: Floats | None = None  # of each row's clock from UTC, if known
+    offsets: Floats | None = None  # the seconds by which each row's clock leads UTC, if known
     warnings: tuple[Caution, ...] = ()
     origin: tuple[int, TimeOptions] | None = None  # the number of the table's column, and how it was read
 
@@ -91,7 +91,7 @@ def times_from_text(cells: Sequence[str], heading: str, options: TimeOptions) ->
 
 
 def times_from_numbers(values: Floats, unit: str | None, heading: str, options: TimeOptions) -> Times:
-    """Times elapsed, Unix times, or a spreadsheet's serial days."""
+    """Read numbers as times elapsed, Unix times, or a spreadsheet's serial days."""
     valid = values[np.isfinite(values)]
     least, most = (valid.min(), valid.max()) if valid.size else (0.0, 0.0)
     if scale := next((scale for scale in (1, 1000) if 5e8 < least / scale <= most / scale < 5e9), None):
@@ -147,7 +147,7 @@ def _read_days(days: list[str], day: Integers, options: TimeOptions) -> Floats:
 
 
 def _on_one_clock(written: Floats, stated: Floats, heading: str, options: TimeOptions) -> Times:
-    """From the times on the wall clock and the offsets that the stamps state."""
+    """Put wall-clock times on one scale, by the offsets that the stamps, the heading or the case state."""
     valid = np.isfinite(written)
     zone = _zone(options)
     if in_heading := _ZONE_IN_HEADING.search(heading):
@@ -174,7 +174,7 @@ def _on_one_clock(written: Floats, stated: Floats, heading: str, options: TimeOp
 
 
 def _offsets_in(zone: dt.tzinfo, written: Floats) -> Floats:
-    """The hour that summer time repeats is told apart by the order of the rows."""
+    """Return each time's offset from UTC. The order of the rows settles the hour that summer time repeats."""
 
     def offsets(fold: int, at: Floats) -> Floats:
         return _each_distinct(

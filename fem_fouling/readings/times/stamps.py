@@ -55,7 +55,7 @@ class Stamps(NamedTuple):
 
 
 def split_stamps(cells: Sequence[str]) -> Stamps:
-    """Stamps are cut at their first colon. Each half has few distinct texts, so each is parsed only once."""
+    """Split stamps at their first colon. Each half has few distinct texts, so each is parsed only once."""
     if any(_DATE_AFTER_CLOCK.fullmatch(cell.strip()) for cell in cells[:5]):
         cells = [_DATE_AFTER_CLOCK.sub(r"\1 \3 \2", cell[:60]) for cell in cells]
     first_halves = [cell[: cell.find(":") + 1] or cell for cell in cells]
@@ -105,13 +105,13 @@ def read_day(text: str, order: str) -> float:
 
 
 def _distinct(texts: list[str]) -> tuple[list[str], Integers]:
-    """Each text once, and which of those each one is."""
+    """Return the distinct texts, and the index of each text among them."""
     place = {text: index for index, text in enumerate(dict.fromkeys(texts))}
     return list(place), np.fromiter(map(place.__getitem__, texts), int, len(texts))
 
 
 def month_of(word: str) -> int | None:
-    """From 1, for a month's name in lower case."""
+    """Return the number, from 1, of a month's name in lower case; None for any other word."""
     return next((n for n, starts in enumerate(_MONTHS, 1) if word.startswith(tuple(starts.split()))), None)
 
 
@@ -141,7 +141,7 @@ def is_compact(cell: str) -> bool:
 
 
 def with_marks(text: str) -> str:
-    """Compact stamps, one to a line, as 2025-01-31 14:30:00."""
+    """Rewrite compact stamps, one to a line, as 2025-01-31 14:30:00."""
 
     def marked(found: re.Match[str]) -> str:
         year, month, day, hour, minute, second, fraction, zone = found.groups("")
@@ -152,7 +152,7 @@ def with_marks(text: str) -> str:
 
 
 def as_clocks(values: Sequence[float]) -> list[str] | None:
-    """Numbers beside a date as times of day: parts of a day, or 1430, or 143000. None if they are not."""
+    """Rewrite parts of a day, or numbers such as 1430 or 143000, as times of day; None if they are not."""
     known = [value for value in values if value == value]
     if not known or min(known) < 0:
         return None

@@ -8,13 +8,14 @@ import numpy as np
 
 from fem_fouling.arrays import Floats
 
-_MOST_BLOCKS, _LEAST_BLOCKS = 40, 5
-_LEAST_NOISE = 1e-3  # K
-_SPIKE = 6.0  # deviations from the median
-_AT_WORK = 0.25  # of the largest departure from the surroundings; below it, the pipe is idle
-_WANDER = 0.002  # of that departure: what a real plant is allowed, if no long run is steady to its noise
+# These sizes and thresholds are judgements.
+_MOST_BLOCKS, _LEAST_BLOCKS = 40, 5  # the blocks that a log is cut into, and the fewest in a steady run
+_LEAST_NOISE = 1e-3  # K; no channel is taken to be quieter
+_SPIKE = 6.0  # standard deviations from the median, beyond which a reading is a spike
+_AT_WORK = 0.25  # below this share of its largest departure from the surroundings, the pipe is idle
+_WANDER = 0.002  # a plant may wander by this share of it, if no long run is steady to its noise
 _IDLE = 2.0  # K; a log that never departs further has no working part
-_COARSEST_STEP = 1.0  # K
+_COARSEST_STEP = 1.0  # K; a larger step between readings is no logger's resolution
 
 
 class Mean(NamedTuple):
@@ -59,7 +60,7 @@ def _runs(blocks: int, least: int) -> Iterator[tuple[int, int]]:
 
 
 def channel_mean(kelvin: Floats, step: float) -> Mean:
-    """Of valid readings in time order. Spikes are left out, and those that wander together count as fewer."""
+    """Average valid readings in time order, without spikes. Correlated ones count as fewer in the error."""
     distance = np.abs(kelvin - np.median(kelvin))
     kept = kelvin[distance <= _SPIKE * max(1.5 * float(np.median(distance)), step, _LEAST_NOISE)]
     residual = kept - kept.mean()
@@ -79,7 +80,7 @@ def resolution(kelvin: Floats) -> float:
 
 
 def sample_noise(kelvin: Floats, step: float) -> float:
-    """From second differences, which a smooth trend leaves alone, without their largest."""
+    """Estimate a channel's noise from its second differences, which ignore a trend, less their outliers."""
     bends = np.abs(np.diff(kelvin[np.isfinite(kelvin)], 2))
     if not bends.size:
         return _LEAST_NOISE

@@ -17,14 +17,15 @@ from fem_fouling.readings.transient import series
 from fem_fouling.readings.transient.log import InletLog, Log
 from fem_fouling.units.convert import format_difference
 
-_LEAST_ROWS = 8
-_MOST_READINGS, _LEAST_KEPT = 15_000, 200  # of all channels together, and rows
-_MOST_GAPS = 8
+# These bounds are judgements.
+_LEAST_ROWS = 8  # fewer times do not show the shape of a response
+_MOST_READINGS, _LEAST_KEPT = 15_000, 200  # a log is thinned to so many readings, but no fewer rows
+_MOST_GAPS = 8  # each gap that hides a change adds unknowns to the inversion
 _TIED = 0.2  # share of the rows that repeat a stamp, above which the clock is too coarse
 
 
 class LogFile:
-    """The rows in the order of their times. `inlet` comes first, as the case's fluid depends on it."""
+    """An open log, its rows in the order of time. `inlet` is read at once, as the fluid depends on it."""
 
     def __init__(self, case: PipeCase, table: ReadingsTable, file: Path | None = None) -> None:
         if (path := file or table.file) is None:
@@ -65,7 +66,7 @@ class LogFile:
         self.inlet = None if case.fluid.inlet_column is None else self._read_inlet(case)
 
     def unread(self, case: PipeCase) -> Log:
-        """The times and the drives alone, for a command that needs no temperatures."""
+        """Return a log of the times, pulse and inlet alone, for a command that needs no temperatures."""
         sensors, times = logger.channel_sensors(case, self._table), self._times[self._chosen]
         stamps, middle = self._stamps, self._zero + float(np.median(times))
         return Log(
@@ -109,7 +110,7 @@ class LogFile:
         return replace(log, warnings=tuple(dict.fromkeys(warnings)))
 
     def _responding(self, case: PipeCase, log: Log) -> Log:
-        """With each channel's noise, and without those that are stuck."""
+        """Give each channel its noise, and drop the stuck ones. Raises InputError if nothing changes."""
         scatter = np.array([series.noise_of(channel) for channel in log.temperature])
         spans = np.array([series.span_of(channel) for channel in log.temperature])
         path, inlet = self._data.path, log.inlet
@@ -140,7 +141,7 @@ class LogFile:
         return replace(log, noise=noise_by_channel).only(~stuck)
 
     def _read_inlet(self, case: PipeCase) -> InletLog:
-        """From the log's first row, even before a window: the pipe remembers it."""
+        """Read the fluid's column from the log's first row, even before a window: the pipe remembers it."""
         data, key = self._data, "fluid.inlet_temperature"
         column = data.column(case.fluid.inlet_column or "", key=f"{key}.column")
         channels = filter(data.matching, self._table.channels)

@@ -14,11 +14,11 @@ class Gap:
     """A period in which the fluid's temperature changed unrecorded."""
 
     start: float
-    """The last record before it [s]."""
+    """The time of the last record before the gap [s]."""
     end: float
-    """The first record after it [s]."""
+    """The time of the first record after the gap [s]."""
     deviation: float
-    """One standard deviation of the temperature from a straight line between them [K]."""
+    """One standard deviation of the temperature from a straight line across the gap [K]."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,11 +26,11 @@ class InletLog:
     """The fluid's mixed mean temperature at z = 0."""
 
     times: Floats
-    """Increasing, on the scale of `Log.times` [s]."""
+    """The increasing times of the records, on the scale of `Log.times` [s]."""
     temperature: Floats
-    """At each time [K]."""
+    """The fluid's temperature at each time [K]."""
     gaps: tuple[Gap, ...] = ()
-    """Those that hide a change."""
+    """The gaps in the log during which the temperature changed."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,21 +40,21 @@ class Log:
     sensors: Sensors
     """Where each channel's sensor sits."""
     channels: tuple[str, ...]
-    """Their names in the case."""
+    """Each channel's name in the case."""
     times: Floats
-    """Increasing [s]: as the file counts them, or since its first row if it has a clock."""
+    """The increasing times [s]: as the file counts them, or since its first row if it has a clock."""
     temperature: Floats
-    """A row for each channel and a column for each time [K]; NaN where there is no reading."""
+    """The readings [K], with a row for each channel and a column for each time; NaN where there is none."""
     noise: Floats
     """One standard deviation of each channel's readings [K]: as stated, or from their scatter."""
     pulse: tuple[float, float] | None = None
     """When the heater went on and off [s]."""
     inlet: InletLog | None = None
-    """The logged fluid."""
+    """The fluid's inlet temperature, if a column of the log gives it."""
     measured_at: str | None = None
-    """ISO 8601."""
+    """The case's date, or else the middle of the log, in ISO 8601."""
     warnings: tuple[Caution, ...] = ()
-    """What was odd about the file."""
+    """Warnings on how the file was read."""
 
     @property
     def valid(self) -> Booleans:
@@ -69,7 +69,7 @@ class Log:
         return Sensors(sensors.z[index], theta, r, tuple(labels[i] for i in index))
 
     def only(self, kept: Booleans) -> "Log":
-        """With some of the channels."""
+        """Keep the channels for which `kept` is true."""
         names = tuple(name for name, keep in zip(self.channels, kept, strict=True) if keep)
         return replace(
             self,

@@ -9,7 +9,7 @@ from fem_fouling.readings.transient.log import Gap
 # A change of so many times the noise can be fitted. Noise alone spans about four, once smoothed.
 USABLE = 10.0
 _WINDOW = 5  # samples in a running median, which removes up to two bad ones in a row
-_GAP = 3.0  # times the usual interval
+_GAP = 3.0  # an interval so many times the usual one is a gap, by judgement
 _NEIGHBOURS = 9  # intervals that say what is usual, so that a logger may change its rate
 
 
@@ -24,13 +24,13 @@ def smoothed(values: Floats, window: int = _WINDOW) -> Floats:
 
 
 def span_of(values: Floats) -> float:
-    """How far a channel changes, spikes apart."""
+    """Return the range over which a channel changes, without its spikes."""
     valid = values[np.isfinite(values)]
     return float(np.ptp(smoothed(valid))) if valid.size else 0.0
 
 
 def spikes(values: Floats) -> Booleans:
-    """Samples that lie farther from the running median than the noise and the signal's own pace allow."""
+    """Mark the samples farther from the running median than the noise and the signal's own pace allow."""
     median = smoothed(values)
     pace = np.pad(np.abs(np.diff(median)), _WINDOW // 2 + 1, mode="edge")
     nearby = np.lib.stride_tricks.sliding_window_view(pace, _WINDOW + 1).max(axis=1)[: len(values)]
@@ -67,7 +67,7 @@ def hidden_changes(times: Floats, values: Floats) -> list[Gap]:
 
 
 def spread_ties(times: Floats) -> Floats:
-    """Rows that share a stamp, spaced evenly up to the next. The logger ran faster than its clock shows."""
+    """Space rows that share a stamp evenly up to the next, as the logger ran faster than its clock shows."""
     stamps, first, counts = np.unique(times, return_index=True, return_counts=True)
     tick = float(np.median(np.diff(stamps)))
     rate = np.maximum(counts, np.median(counts) * np.isin(stamps, stamps[[0, -1]]))
@@ -78,7 +78,7 @@ def spread_ties(times: Floats) -> Floats:
 
 
 def thinned(temperature: Floats, count: int) -> Integers:
-    """So many of the samples (columns): half evenly spaced, and half where the channels change most."""
+    """Choose `count` samples (columns): half evenly spaced, and half where the channels change most."""
     samples = np.arange(temperature.shape[1])
     stride = max(1, len(samples) // (4 * count))
     coarse, pace = samples[::stride], np.zeros(len(samples[::stride]))

@@ -26,7 +26,7 @@ _HEADER = 32  # bytes of an entry in the directory, and before a record's counts
 
 
 def flir_block(jpeg: bytes) -> bytes | None:
-    """Joined from the JPEG's APP1 segments, if it has any of FLIR's."""
+    """Join FLIR's block from a JPEG's APP1 segments. Return None if it has none of FLIR's."""
     parts, position = {}, 2
     while jpeg[position : position + 1] == b"\xff" and jpeg[position + 1 : position + 2] not in b"\xda\xd9":
         size = int.from_bytes(jpeg[position + 2 : position + 4])
@@ -72,7 +72,7 @@ def read_flir(path: Path, block: bytes, name: str) -> Image:
 
 
 class _Record:
-    """Each record has its own byte order, which shows in its first field, a small number."""
+    """One record of the block. Each has its own byte order, which its first field, a small number, shows."""
 
     def __init__(self, data: bytes) -> None:
         self.data = data
@@ -113,7 +113,7 @@ def _counts(path: Path, record: _Record) -> Floats:
 
 
 def _png_counts(data: bytes, rows: int, columns: int) -> Floats:
-    """Most cameras put the bytes in the wrong order for PNG. The right order gives the smoother image."""
+    """Decode counts from a PNG. Most cameras swap its bytes; the right order gives the smoother image."""
     from PIL import Image as Picture
 
     if struct.unpack_from(">IIBB", data, 16) != (columns, rows, 16, 0):

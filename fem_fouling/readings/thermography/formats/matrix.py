@@ -19,8 +19,8 @@ from fem_fouling.readings.thermography.image import Image, missing_pixels
 from fem_fouling.readings.thermography.radiometry import Settings
 from fem_fouling.units.convert import Kind, kind_of, to_si
 
-_LEAST_SIDE = 3  # pixels
-_WIDEST_TABLE = 7  # columns, of a table that has no names
+_LEAST_SIDE = 3  # pixels; anything narrower is read as a table
+_WIDEST_TABLE = 7  # columns; by judgement, a wider block of numbers without names is an image
 _CAMERA_KEY = re.compile(r"emiss|image width|temp unit|^frame|^units$")
 _UNIT_KEY = re.compile(
     r"(?:temp(?:erature)? ?|data |measurement )?units?|(?:temperatur)?einheit|(?:温度)?单位"
@@ -181,7 +181,7 @@ def _join(wholes: str, fractions: str) -> str:
 
 
 def _without_indices(values: Floats) -> Floats:
-    """Some cameras number the rows and the columns."""
+    """Drop the row and the column of indices that some cameras write."""
     if _counts_up(values[0, 1:]):
         values = values[1:]
     return np.ascontiguousarray(values[:, 1:] if _counts_up(values[:, 0]) else values)
@@ -205,7 +205,7 @@ def _check_size(block: Block, settings: dict[str, str], shape: tuple[int, ...]) 
 
 
 def as_pixel_list(table: Table, *, expected: bool) -> Image | None:
-    """None if the table is anything else. Columns without names count only if an image is `expected`."""
+    """Read a table with a row for each pixel, or return None. Unnamed columns count only if `expected`."""
     if table.block.layout.names:
         across, down = (_named(table, names) for names in _AXIS_NAMES)
     elif expected and len(table.columns) == 3:

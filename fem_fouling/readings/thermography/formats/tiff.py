@@ -18,7 +18,7 @@ SIGNATURES = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 # Kelvin per count. The manuals of FLIR's Duo and Duo Pro R give all but 0.1. They lie further apart than the
 # ends of the usual scene, so at most one fits.
 _STEPS = (0.01, 0.04, 0.1, 0.4)
-_USUAL_SCENE = (230.0, 480.0)  # K, of a frame's median
+_USUAL_SCENE = (230.0, 480.0)  # K; a frame's median is expected within this range
 _POSSIBLE = (-460.0, 5000.0)  # on any scale; mapping programs write -9999 or 3e38 for no data
 _EXPORT = "Export one frame as a radiometric TIFF (32-bit float or 16-bit) or as CSV."
 

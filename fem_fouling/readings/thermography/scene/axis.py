@@ -12,14 +12,14 @@ type Pixel = tuple[float, float]  # (column, row)
 
 # These thresholds are judgements.
 ABOVE_NOISE = 6.0  # standard deviations of the noise, from which a feature of an image counts as real
-_LEAST_SHARE = 0.3  # of the pipe's length, along which an edge must show
-_STATIONS = 200
-_FINE = 0.05  # the step of the modelled edge
+_LEAST_SHARE = 0.3  # an edge must show along this share of the pipe's length
+_STATIONS = 200  # the places along the pipe at which an edge is sought
+_FINE = 0.05  # the least blur of the modelled edge
 
 
 @dataclass(frozen=True)
 class Axis:
-    """u runs from the start to the end. v runs across: downward in the image if u runs to the right."""
+    """A line in an image. u runs from its start to its end, and v across: downward if u runs to the right."""
 
     start: Pixel
     end: Pixel
@@ -49,13 +49,13 @@ class Axis:
         return np.asarray(self.start + u * self.along + v * self.across)
 
     def coordinates(self, columns: Floats, rows: Floats) -> tuple[Floats, Floats]:
-        """u and v of pixels."""
+        """Return u and v of the pixels in these columns and rows."""
         right, down = columns - self.start[0], rows - self.start[1]
         along, across = self.along, self.across
         return right * along[0] + down * along[1], right * across[0] + down * across[1]
 
     def sample(self, image: Floats, u: Floats, v: Floats) -> Floats:
-        """The image with a row for each v and a column for each u, bilinearly; NaN outside it."""
+        """Resample the image bilinearly, with a row for each v and a column for each u; NaN outside it."""
         from scipy import ndimage
 
         column, row = (
@@ -65,7 +65,7 @@ class Axis:
 
 
 def median(values: Floats, axis: int) -> Floats:
-    """Of the values that are not NaN; NaN, without a warning, where there are none."""
+    """Return the median of the values that are not NaN; NaN, without a warning, where there are none."""
     ordered, count = np.sort(values, axis), np.isfinite(values).sum(axis, keepdims=True)
     middle = [np.take_along_axis(ordered, np.maximum(count - k, 0) // 2, axis) for k in (1, 0)]
     return np.asarray((middle[0] + middle[1]).squeeze(axis) / 2)
@@ -85,7 +85,7 @@ class Edges:
 
 
 def fit_edges(radiance: Floats, axis: Axis, radius: float) -> Edges | None:
-    """None unless both edges show near those of the given outline."""
+    """Fit the pipe's edges to a fraction of a pixel. Return None unless both show near the given outline."""
     u = np.linspace(0, axis.length, _STATIONS)
     reach = max(3.0, 0.3 * radius)
     offsets = np.arange(max(radius - reach, 0.0), radius + reach + 0.5, 0.5)
@@ -117,7 +117,7 @@ def _edge_line(profiles: Floats, u: Floats, offsets: Floats, noise: float) -> Fl
 
 
 def _fit_limb(radiance: Floats, axis: Axis, steepest: float) -> tuple[float, float]:
-    """The radius and the blur. Emissivity falls toward the limb, so the steepest point lies inside it."""
+    """Fit the radius and the blur. Emissivity falls toward the limb, so the steepest point lies inside it."""
     from scipy import optimize, special
 
     reach = min(max(5.0, 0.1 * steepest), 0.9 * steepest)

@@ -7,14 +7,15 @@ from fem_fouling.readings.thermography.scene.axis import ABOVE_NOISE, Axis, medi
 
 type Stretch = tuple[float, float]
 
-_SOLID = 0.25  # of the pipe's contrast with its background, for a thing that stands out of the outline
+# These thresholds are judgements.
+_SOLID = 0.25  # a thing that stands out of the outline has this share of the pipe's contrast, or more
 _LONGEST = 6.0  # radii; anything longer beside the pipe is scenery
-_COVERED = 0.7  # of the pipe's width, by a clamp
+_COVERED = 0.7  # a clamp covers more than this share of the pipe's width
 _STEEPER = 1.5  # a fin's dip grows toward it; a deposit's levels off toward its peak
 
 
 def protrusions(kelvin: Floats, axis: Axis, radius: float, blur: float) -> list[tuple[Stretch, int]]:
-    """What stands out of the pipe's outline with a temperature like its own, and on how many sides."""
+    """Find the stretches where something as warm as the pipe stands out of it, and on how many sides."""
     u = axis.stations
     pipe = median(axis.sample(kelvin, u, np.zeros(1))[0], 0)
     sides = []
@@ -37,7 +38,7 @@ def protrusions(kelvin: Floats, axis: Axis, radius: float, blur: float) -> list[
 
 
 def clamps(contrast: Floats, marked: Booleans, reach: float) -> list[Stretch]:
-    """Marks across the whole pipe that draw heat: on both sides, its contrast dips within `reach`."""
+    """Find the marks across the whole pipe that draw heat: the contrast dips within `reach` on each side."""
     used = np.isfinite(contrast)
     profile = median(np.where(marked, np.nan, contrast), 0)
     step, found = max(4, round(reach)), []
@@ -49,7 +50,7 @@ def clamps(contrast: Floats, marked: Booleans, reach: float) -> list[Stretch]:
             np.diff(profile[edge + side * (1 + step * np.arange(3))])
             for edge, side in ((first, -1), (last, 1))
         ]
-        near, far = np.transpose(dips)  # of each side; a slope along the pipe cancels in their sums
+        near, far = np.transpose(dips)  # each has both sides, so a slope along the pipe cancels in its sum
         if near.sum() > _STEEPER * max(far.sum(), 0) and (near - far).min() > ABOVE_NOISE / 2 * noise:
             found.append((float(first), float(last)))
     return found

@@ -12,21 +12,22 @@ import numpy as np
 from fem_fouling.arrays import Booleans, Floats
 from fem_fouling.readings.thermography.scene.axis import ABOVE_NOISE, Axis, Pixel, median, robust_deviation
 
+# These sizes and thresholds are judgements.
 _LONGEST_SIDE = 800  # pixels; a larger frame is searched at a fraction of its size
-_WEAKEST = 0.1  # of the frame's strong edges
+_WEAKEST = 0.1  # an edge has at least this share of the gradient of the frame's strong edges
 _ANGLES, _VOTE_SPREAD = 720, 20  # steps of the Hough transform, and those either way that a pixel votes for
-_MOST_LINES, _SHORTEST_LINE = 30, 20
-_ON_LINE = 1.5  # pixels
+_MOST_LINES, _SHORTEST_LINE = 30, 20  # the lines that are tried, and the fewest pixels on one
+_ON_LINE = 1.5  # pixels by which a point may miss its line
 _PARALLEL = math.radians(4)  # perspective makes edges converge a little
 _SLENDER = 2.0  # least length of a pipe, in widths
-_CLEAR_LEAD = 3.0  # times the score of any other candidate
-_DOMINANT = 1 / 3  # of the strength of all the frame's edges; with less, the scene is cluttered
-_MOST_CANDIDATES = 5
+_CLEAR_LEAD = 3.0  # a pipe is certain only with so many times the score of any other candidate
+_DOMINANT = 1 / 3  # and with this share of the strength of all edges; with less, the scene is cluttered
+_MOST_CANDIDATES = 5  # a message offers no more
 
 
 @dataclass(frozen=True)
 class Candidate:
-    start: Pixel  # of the axis, where the pipe enters at the left or the top
+    start: Pixel  # where the axis enters the frame, at the left or the top
     end: Pixel
     width: float  # pixels
     contrast: float  # the pipe less its background, in the image's unit
@@ -68,7 +69,7 @@ def find_pipes(values: Floats) -> Search:
 
 
 def _edge_pixels(image: Floats) -> tuple[Floats, Floats]:
-    """Where the gradient peaks across an edge, to a fraction of a pixel, and the gradient there."""
+    """Return the points where the gradient peaks across an edge, to a fraction of a pixel, and its values."""
     from scipy import ndimage
 
     right, down = (ndimage.gaussian_filter(image, 1, order, mode="nearest") for order in ((0, 1), (1, 0)))
@@ -124,7 +125,7 @@ def _pair(first: _Line, second: _Line) -> tuple[float, Axis, float] | None:
     along = np.array([-normal[1], normal[0]])
     along *= math.copysign(1, along[np.abs(along).argmax()])  # from the left, or from the top
     positions = [line.points @ along for line in (first, second)]
-    common = np.intersect1d(*(each // 4 for each in positions))  # of stretches four pixels long
+    common = np.intersect1d(*(each // 4 for each in positions))  # the shared stretches, each 4 pixels long
     if 4 * len(common) < _SHORTEST_LINE:
         return None
     shared: list[Booleans] = [np.isin(each // 4, common) for each in positions]
@@ -139,7 +140,7 @@ def _pair(first: _Line, second: _Line) -> tuple[float, Axis, float] | None:
 
 
 def _traced(image: Floats, axis: Axis, width: float) -> Candidate | None:
-    """The strip, followed both ways to the frame's border or to where it fades into the background."""
+    """Follow a strip both ways, to the frame's border or to where it fades into the background."""
     reach = math.ceil(math.hypot(*image.shape))
     u = np.arange(-reach, reach + 1.0, 0.25)
     inside = axis.sample(image, u, width * np.array([-0.3, 0, 0.3]))

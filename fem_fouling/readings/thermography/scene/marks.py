@@ -15,15 +15,15 @@ from fem_fouling.readings.thermography.scene.axis import robust_deviation
 # These thresholds are judgements. An edge is a run of likely steps that holds at least one sure step.
 _SURE, _LIKELY = 5.0, 3.0  # standard deviations of the noise
 _LEAST_STEP = 0.05  # K: finer than any camera's fixed pattern
-_ALONG_EDGE = 3  # pixels that are averaged
+_ALONG_EDGE = 3  # pixels that are averaged along an edge
 _ISLAND = 8  # spans squared: a smaller region among edges is too small to judge
-_SMALL = 0.1  # of its neighbour's area: a brighter patch is then a glint or a piece of tape
-_DIM = 0.25  # of the contrast: no mark makes paint so much brighter, so the dimmer side is the mark
+_SMALL = 0.1  # a brighter patch under this share of its neighbour's area is a glint or a piece of tape
+_DIM = 0.25  # no mark brightens paint by this share of the contrast, so the dimmer side is then the mark
 
 
 @dataclass(frozen=True)
 class Wall:
-    """What limits the sharpness of a deposit's image, in pixels."""
+    """The properties of the wall that limit the sharpness of a deposit's image, in pixels."""
 
     thickness: float
     curvature: float  # K / pixel²: q / (k t), the most that the outer heat flux q lets the temperature bend
@@ -34,7 +34,7 @@ class Wall:
 
 
 def find_marks(contrast: Floats, wall: Wall, blur: float) -> Booleans:
-    """Where a strip of contrasts with the surroundings [K] is marked. A cold pipe's are negated."""
+    """Find the marked pixels in a strip of contrasts with the surroundings [K], negated for a cold pipe."""
     from scipy import ndimage
 
     span = max(3, round(3 * blur))
@@ -53,7 +53,7 @@ def find_marks(contrast: Floats, wall: Wall, blur: float) -> Booleans:
 
 
 def _lines_along(contrast: Floats, wall: Wall) -> Booleans:
-    """Thin, dim lines along the pipe, such as a tracer, whose steps the limb may leave no room to see."""
+    """Find thin, dim lines along the pipe, such as a tracer, whose steps may be too near the limb to see."""
     from scipy import ndimage
 
     smooth = np.where(np.isfinite(contrast), _local_mean(contrast, (1, 3 * _ALONG_EDGE)), np.nan)
@@ -88,7 +88,7 @@ def _edge_strength(contrast: Floats, axis: int, span: int, wall: Wall) -> Floats
 
 
 def _marked_regions(contrast: Floats, regions: Integers, strength: Floats, span: int) -> list[int]:
-    """Of two regions with a step between them, one is a mark: as a rule the one nearer the surroundings."""
+    """List the regions that are marks: of two with a step between, as a rule that nearer the surroundings."""
     from scipy import ndimage
 
     nearest = tuple(ndimage.distance_transform_edt(regions == 0, return_distances=False, return_indices=True))
