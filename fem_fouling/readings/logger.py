@@ -8,19 +8,26 @@ import numpy as np
 from fem_fouling.arrays import Booleans, Floats, Integers
 from fem_fouling.case.pipe.inputs import PipeCase
 from fem_fouling.case.pipe.readings_table import Moment, ReadingsTable
+from fem_fouling.caution import Caution
 from fem_fouling.errors import InputError
-from fem_fouling.readings.plausible import check_scale, expected_temperatures, fitting_unit, overruled_unit
+from fem_fouling.readings.plausible import (
+    OPEN_SENSOR,
+    check_scale,
+    expected_temperatures,
+    fitting_unit,
+    overruled_unit,
+)
 from fem_fouling.readings.positions import inside_pipe
 from fem_fouling.readings.sensors import Readings, Sensors
 from fem_fouling.readings.tables.table import Table
-from fem_fouling.readings.times.row_times import AmbiguousDatesError, Times
-from fem_fouling.readings.times.stamps import DAY, HOUR, ORDERS
+from fem_fouling.readings.times.row_times import AmbiguousDatesError, Times, shorter_reading
+from fem_fouling.readings.times.stamps import DAY, HOUR
 from fem_fouling.readings.times.steady import channel_mean, find_window, resolution
 from fem_fouling.units.convert import format_quantity
 
+# Both are judgements.
 _LEAST_DISAGREEMENT = 0.01  # K between channels that were calibrated together; averaging does not lessen it
-_LEAST_VALID = 0.25  # of the valid cells of a usual channel
-_LEAST_MARGIN = 30.0  # K beyond the expected range, where a reading is an open sensor's
+_LEAST_VALID = 0.25  # a channel with less than this share of the median count of valid cells is dead
 
 
 def channel_sensors(case: PipeCase, table: ReadingsTable) -> Sensors:
@@ -31,12 +38,11 @@ def channel_sensors(case: PipeCase, table: ReadingsTable) -> Sensors:
             f"{case.source}: readings.channels.{names[has_angles.index(False)]} has no theta, "
             "though others do. Give it to all or to none."
         )
+    has_radii = any(channel.r is not None for channel in channels)
     sensors = Sensors(
         np.array([channel.z for channel in channels]),
         np.array([channel.theta for channel in channels]) if all(has_angles) else None,
-        np.array([channel.r for channel in channels], float)
-        if any(c.r is not None for c in channels)
-        else None,
+        np.array([channel.r for channel in channels], float) if has_radii else None,
         tuple(f"channel {name}" for name in names),
     )
     return inside_pipe(sensors, case, lambda index: f"{case.source}: readings.channels.{names[index]}")
@@ -46,9 +52,7 @@ def logger_readings(data: Table, case: PipeCase, table: ReadingsTable) -> Readin
     sensors, warnings = channel_sensors(case, table), list(data.warnings)
     times = read_times(data, table, warnings)
     kelvin = read_channels(data, case, table, times, warnings)
-    rows: Integers = np.arange(len(data))
-    if times:
-        rows = np.argsort(times.seconds, kind="stable")[: np.isfinite(times.seconds).sum()]
+    rows = times.rows_in_order() if times else np.arange(len(data))
     if times and table.window:
         rows = given_rows(data, times, rows, table.window)
     possible = _without_impossible(kelvin[rows], case)
@@ -56,7 +60,11 @@ def logger_readings(data: Table, case: PipeCase, table: ReadingsTable) -> Readin
     window = find_window(possible[:, alive], case.outside.temperature)
     if table.window:
         if window is None or window.stop - window.start < len(rows) / 2:
-            warnings.append(f"{data.path.name}: the temperatures are not steady over readings.window.")
+            warnings.append(
+                Caution(
+                    "not_steady", f"{data.path.name}: the temperatures are not steady over readings.window."
+                )
+            )
     elif window is None:
         raise InputError(
             f"{data.path}: the temperatures never settle, and the model needs a steady state. "
@@ -66,8 +74,11 @@ def logger_readings(data: Table, case: PipeCase, table: ReadingsTable) -> Readin
         rows, possible = rows[window], possible[window]
         alive &= alive_channels(possible, data)
         warnings.append(
-            f"{data.path.name}: only the steady part was used, lines {data.lines[rows].min()} to "
-            f"{data.lines[rows].max()}. Set readings.window to choose another."
+            Caution(
+                "steady_window",
+                f"{data.path.name}: only the steady part was used, lines {data.lines[rows].min()} to "
+                f"{data.lines[rows].max()}. Set readings.window to choose another.",
+            )
         )
     warnings += [set_aside_warning(data, sensors.names[i], kelvin[rows, i]) for i in np.flatnonzero(~alive)]
     step = resolution(kelvin)
@@ -82,8 +93,8 @@ def logger_readings(data: Table, case: PipeCase, table: ReadingsTable) -> Readin
     )
 
 
-def read_times(data: Table, table: ReadingsTable, warnings: list[str]) -> Times | None:
-    """The rows' times. They may be absent or doubtful as long as the case does not rely on them."""
+def read_times(data: Table, table: ReadingsTable, warnings: list[Caution]) -> Times | None:
+    """Read the rows' times. They may be absent or doubtful as long as the case does not rely on them."""
 
     def read(order: str | None) -> Times:
         return data.times(table.columns.time, date_order=order, time_zone=table.time_zone)
@@ -95,9 +106,8 @@ def read_times(data: Table, table: ReadingsTable, warnings: list[str]) -> Times 
         if any(isinstance(end, dt.datetime) for end in table.window or ()):
             raise
         if not table.date:
-            warnings.append(f"The readings are left undated: {error}")
-        times = min(map(read, ORDERS[:2]), key=lambda each: np.nanmax(each.seconds) - np.nanmin(each.seconds))
-        return replace(times, dated=False)
+            warnings.append(Caution("ambiguous_dates", f"The readings are left undated: {error}"))
+        return replace(shorter_reading(read), dated=False)
     except InputError:
         if needed:
             raise
@@ -107,9 +117,9 @@ def read_times(data: Table, table: ReadingsTable, warnings: list[str]) -> Times 
 
 
 def read_channels(
-    data: Table, case: PipeCase, table: ReadingsTable, times: Times | None, warnings: list[str]
+    data: Table, case: PipeCase, table: ReadingsTable, times: Times | None, warnings: list[Caution]
 ) -> Floats:
-    """Rows by channels."""
+    """Return the temperatures [K], with a row for each row of the file and a column for each channel."""
     columns = [data.column(name, key="readings.channels") for name in table.channels]
     for name, column in zip(table.channels, columns, strict=True):
         if columns.count(column) > 1:
@@ -145,7 +155,7 @@ def given_rows(data: Table, times: Times, rows: Integers, window: tuple[Moment, 
 def seconds_of(
     moment: Moment, times: Times, first: float, last: float, data: Table, key: str = "readings.window"
 ) -> float:
-    """A moment of the case on the scale of `times`, for a log from `first` to `last`."""
+    """Convert a moment of the case to the scale of `times`, for a log from `first` to `last`."""
     if isinstance(moment, float):
         return first + moment
     if isinstance(moment, dt.datetime):
@@ -162,13 +172,13 @@ def seconds_of(
 
 
 def _without_impossible(kelvin: Floats, case: PipeCase) -> Floats:
-    """An open thermocouple may read 860 °C. That is far from the case's range and from other channels."""
+    """Blank the readings far from both the case's range and other channels, as an open sensor's are."""
     if not np.isfinite(kelvin).any():
         return kelvin
     low, high = expected_temperatures(case)
     usual = np.nanquantile(kelvin, [0.3, 0.7])
     low, high = min(low, usual[0]), max(high, usual[1])
-    margin = max(_LEAST_MARGIN, (high - low) / 4)
+    margin = max(OPEN_SENSOR, (high - low) / 4)
     return np.where((kelvin > low - margin) & (kelvin < high + margin), kelvin, np.nan)
 
 
@@ -181,9 +191,9 @@ def alive_channels(kelvin: Floats, data: Table) -> Booleans:
     return np.asarray(valid >= _LEAST_VALID * np.median(valid[valid > 0]))
 
 
-def set_aside_warning(data: Table, name: str, kelvin: Floats) -> str:
+def set_aside_warning(data: Table, name: str, kelvin: Floats) -> Caution:
     cause = "has too few valid readings"
     if np.isfinite(kelvin).mean() > 0.5:
         typical = format_quantity(float(np.nanmedian(kelvin)), "temperature", 3)
         cause = f"reads about {typical}, as an open sensor may"
-    return f"{data.path.name}: {name} {cause}, and was set aside."
+    return Caution("dead_channel", f"{data.path.name}: {name} {cause}, and was set aside.")

@@ -6,36 +6,34 @@ import numpy as np
 
 from fem_fouling.arrays import Floats
 from fem_fouling.case.pipe.inputs import PipeCase
+from fem_fouling.caution import Caution
 from fem_fouling.errors import InputError
 from fem_fouling.readings.tables.column import Column
 from fem_fouling.units.convert import format_quantity, from_si, kind_of, to_si
 
+# These bounds are judgements, of how far a real pipe can stray from its case.
 _MARGIN = 20.0  # K beyond the expected range, before another scale is suspected
-_HEATED_MARGIN = 150.0  # K that a given heat flux may add to the range
-_ANY_FLUID = (200.0, 1500.0)  # K
-_NEVER_BELOW = 0.6  # of the lowest expected temperature in kelvin
+OPEN_SENSOR = 30.0  # K beyond it, where a reading is taken for an open sensor's
+HEATED_MARGIN = 150.0  # K that a heater or a given heat flux may add to the range
+_ANY_FLUID = (200.0, 1500.0)  # K, the range that is expected when the inlet temperature is unknown
+_NEVER_BELOW = 0.6  # readings below this share of the lowest expected kelvin are refused
 
 
 def expected_temperatures(case: PipeCase) -> tuple[float, float]:
-    """The range in which a pipe's sensors can lie."""
+    """Return the range of temperatures [K] that a pipe's sensors can read."""
     low, high = sorted((case.fluid.inlet_temperature, case.outside.temperature))
     flux = case.outside.heat_flux or 0.0
-    return low - _HEATED_MARGIN * (flux < 0), high + _HEATED_MARGIN * (flux > 0)
+    return low - HEATED_MARGIN * (flux < 0), high + HEATED_MARGIN * (flux > 0)
 
 
-def check_scale(kelvin: Floats, unit: str, where: str, case: PipeCase) -> tuple[str, ...]:
-    """`check_temperatures` for the sensors of a pipe."""
-    low, high = expected_temperatures(case)
-    if "fluid.inlet_temperature" in case.stand_ins:  # it is the unknown, and the case holds only a guess
-        low, high = min(low, _ANY_FLUID[0]), max(high, _ANY_FLUID[1])
-    return check_temperatures(kelvin, unit, where, low=low, high=high)
-
-
-def check_temperatures(kelvin: Floats, unit: str, where: str, *, low: float, high: float) -> tuple[str, ...]:
+def check_scale(kelvin: Floats, unit: str, where: str, case: PipeCase) -> tuple[Caution, ...]:
     """Refuse readings that fit the expected range only on another scale.
 
     Celsius and Fahrenheit lie too near for certainty, so their confusion is returned as a warning.
     """
+    low, high = expected_temperatures(case)
+    if "fluid.inlet_temperature" in case.stand_ins:  # it is the unknown, and the case holds only a guess
+        low, high = min(low, _ANY_FLUID[0]), max(high, _ANY_FLUID[1])
     if not np.isfinite(kelvin).any():
         return ()
     typical = float(np.nanmedian(kelvin))
@@ -52,11 +50,11 @@ def check_temperatures(kelvin: Floats, unit: str, where: str, *, low: float, hig
     in_kelvin = abs(written - typical) < 1e-6
     if typical < _NEVER_BELOW * low or (fitting and (in_kelvin or fitting[0] == "K")):
         raise InputError(message)
-    return (message,) if fitting else ()
+    return (Caution("doubtful_unit", message),) if fitting else ()
 
 
 def length_hint(lengths: Floats, most: float) -> str:
-    """A sentence for lengths that exceed `most`, if a smaller unit would explain them."""
+    """Return a sentence that suggests a smaller unit, if one would bring the lengths within `most`."""
     for factor, wrong, right in ((1000, "m", "mm"), (100, "m", "cm"), (10, "cm", "mm")):
         if 0.1 * most < np.nanmax(lengths) / factor <= most:
             return (
@@ -80,8 +78,10 @@ def fitting_unit(column: Column, given: str | None, case: PipeCase) -> str | Non
     return None if fits == [False, True] and not column.unit_is_ending else given
 
 
-def overruled_unit(used: str, given: str | None, path: Path) -> tuple[str, ...]:
-    """A warning if the file names another temperature scale than the case does."""
+def overruled_unit(used: str, given: str | None, path: Path) -> tuple[Caution, ...]:
+    """Warn if the file names another temperature scale than the case does."""
     if given is None or to_si(0.0, used, "temperature") == to_si(0.0, given, "temperature"):
         return ()
-    return (f"{path.name} names its unit, {used}, so the case's {given} was not used.",)
+    return (
+        Caution("unit_conflict", f"{path.name} names its unit, {used}, so the case's {given} was not used."),
+    )

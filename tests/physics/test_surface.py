@@ -1,10 +1,10 @@
 import ht
 import numpy as np
 import pytest
+from fem_fouling.models.line.surface import convection_coefficient, surface_warnings
 
 from fem_fouling.case.fluids.properties import NamedFluid
 from fem_fouling.case.pipe.inputs import Outside
-from fem_fouling.models.line.surface import convection_coefficient, surface_warnings
 
 STILL = Outside(293.15)
 

@@ -10,6 +10,7 @@ from fem_fouling.case.fluids.viscosity import Kinematic, ViscosityTable, named_c
 from fem_fouling.case.pipe.inputs import Fluid
 from fem_fouling.case.pipe.needed import Inputs
 from fem_fouling.case.pipe.tables import FluidTable, MassFlow
+from fem_fouling.caution import Caution
 from fem_fouling.physics.viscosity import ViscosityCurve
 from fem_fouling.units.conventions import remark
 from fem_fouling.units.convert import format_quantity
@@ -21,7 +22,7 @@ _GAUGE_ERROR = 0.02  # relative standard deviation of a pressure that stands for
 
 
 def resolve_fluid(table: FluidTable, inputs: Inputs, *, atmosphere: float, bore: float) -> Fluid:
-    """`atmosphere` is the pressure of a named fluid that states none, and `bore` the inner diameter."""
+    """Build the `Fluid`. A named one that states no pressure takes `atmosphere`; `bore` is a diameter."""
     name, named, saturated = table.name, None, False
     if not any(inputs.faults.covers(f"fluid.{key}") for key in ("name", "api_gravity", "pressure")):
         try:
@@ -90,26 +91,32 @@ def _with_properties_of(
             inputs.note(f"fluid.{name}", message)
     if backend == "OIL" and "viscosity" in found:
         remark(
-            f"fluid.viscosity is not given, so {format_quantity(found['viscosity'].value, 'viscosity', 2)} "
-            "was estimated from the API gravity. That can be far off: give a measured one."
+            Caution(
+                "assumed_value",
+                "fluid.viscosity is not given, so "
+                f"{format_quantity(found['viscosity'].value, 'viscosity', 2)} was estimated from the API "
+                "gravity. That can be far off: give a measured one.",
+            )
         )
     return table.model_copy(update=found)
 
 
 def _steam_state(table: FluidTable, name: str, inputs: Inputs) -> tuple[FluidTable, bool]:
-    """Whether the steam is saturated; if so, its pressure and its temperature each stand for the other."""
+    """Complete steam's table, and say if it is saturated: pressure and temperature then give each other."""
     steam, inlet, pressure = NamedFluid(name), table.inlet_temperature, table.pressure
     declared = substance(name).saturated
     if pressure is None:
         if inlet and declared:
             pressure = steam.dew_pressure(inlet.value)
-        elif inlet:
-            remark(
-                "fluid.pressure is not given, so the steam was taken at the pressure of the air. Give its "
-                'pressure, or write name = "saturated steam".'
-            )
-            return table, False
         else:
+            if inlet:
+                remark(
+                    Caution(
+                        "assumed_value",
+                        "fluid.pressure is not given, so the steam was taken at the pressure of the air. "
+                        'Give its pressure, or write name = "saturated steam".',
+                    )
+                )
             return table, False
     boiling = steam.saturation_temperature(pressure)
     if math.isnan(boiling):
@@ -151,9 +158,12 @@ def _condensing(
         inputs.note("fluid.mass_flow", f"fluid.mass_flow: {error}")
         return fluid
     remark(
-        "The steam was taken as saturated, and as condensing with a film coefficient of "
-        f"{format_quantity(found.film_coefficient, 'film_coefficient', 2)}. Condensate in the pipe, "
-        "or air in the steam, would read as a deposit."
+        Caution(
+            "condensing_steam",
+            "The steam was taken as saturated, and as condensing with a film coefficient of "
+            f"{format_quantity(found.film_coefficient, 'film_coefficient', 2)}. Condensate in the pipe, "
+            "or air in the steam, would read as a deposit.",
+        )
     )
     return replace(
         fluid,

@@ -10,10 +10,13 @@ from fem_fouling.case.pipe.inputs import Heater, PipeCase
 from fem_fouling.case.pipe.tables import FoulingTable, InsulationTable, PipeFile, PipeTable
 from fem_fouling.case.pipe.transient_tables import HeaterTable, Logged
 from fem_fouling.case.storage import WAX_SOFTENS, storage_of
+from fem_fouling.caution import Caution
 from fem_fouling.errors import InputError
 from fem_fouling.units.conventions import remark
 from fem_fouling.units.convert import format_quantity
 from fem_fouling.units.quantities import Measured
+
+type _Solid = PipeTable | FoulingTable | InsulationTable
 
 _EXAMPLES = {
     "pipe": ("carbon steel", {"density": 7800, "heat_capacity": 450}),
@@ -23,15 +26,15 @@ _EXAMPLES = {
 # Below these a bare number was meant in the larger unit: no solid is so light, or stores so little.
 _LEAST = {"density": (5.0, "g/cm3"), "heat_capacity": (15.0, "kJ/(kg K)")}
 _LEAST_DENSE_SOLID = 25.0  # kg/m³, for a wall or a deposit: in g/cm³ every one lies below this
-PLANNED_SPAN = (0.2, 0.8)  # of the pipe, for a heater that the case does not place
+PLANNED_SPAN = (0.2, 0.8)  # shares of the length between which a heater is planned, if the case has none
 _PULSE = {"heat_flux": 'heat_flux = "2 kW/m2", or power', "on": 'on = "60 s"', "off": 'off = "300 s"'}
-_ROUNDING = 1e-9  # relative
+_ROUNDING = 1e-9  # relative; a heater may pass the pipe's end by a unit's rounding
 
 
 def with_logged_inlet(
     file: PipeFile, temperature: float | None, unused: Collection[str]
 ) -> tuple[PipeFile, Collection[str]]:
-    """The file with this temperature in place of a logged one. Without one, the fluid may have stand-ins."""
+    """Put this temperature in place of a logged inlet. Without one, the fluid's keys join `unused`."""
     if not file.fluid or not isinstance(logged := file.fluid.inlet_temperature, Logged):
         return file, unused
     inlet = None if temperature is None else Measured(temperature, logged.uncertainty)
@@ -45,7 +48,7 @@ def with_logged_inlet(
 def with_transient_inputs(
     case: PipeCase, file: PipeFile, unused: Collection[str], faults: Faults
 ) -> PipeCase:
-    """The case with its transient inputs, whose faults are noted. A steady case stores no heat."""
+    """Add the transient inputs to the case, and note their faults. A steady case stores no heat."""
     logged = file.fluid.inlet_temperature if file.fluid else None
     if not case.transient:
         if (file.heater or isinstance(logged, Logged)) and not faults.covers("model.time"):
@@ -96,20 +99,16 @@ def _remark_on_steady_keys(file: PipeFile, case: PipeCase) -> None:
         ("readings.pressure_drop", file.readings and file.readings.pressure_drop, "reads the log alone"),
     ):
         if given:
-            remark(f"{key} had no effect: the transient model {reason}.")
+            remark(Caution("unused_key", f"{key} had no effect: the transient model {reason}."))
 
 
-def _material(table: PipeTable | FoulingTable | InsulationTable) -> str | None:
+def _material(table: _Solid) -> str | None:
     given = table.conductivity or table.material
     return given.material if isinstance(given, MaterialConductivity) else None
 
 
 def _with_storage(
-    case: PipeCase,
-    name: str,
-    table: PipeTable | FoulingTable | InsulationTable,
-    unused: Collection[str],
-    faults: Faults,
+    case: PipeCase, name: str, table: _Solid, unused: Collection[str], faults: Faults
 ) -> PipeCase:
     material, (example, usual) = _material(table), _EXAMPLES[name]
     known = storage_of(material) if material else {}
@@ -134,15 +133,13 @@ def _with_storage(
 
 
 def _with_heater(case: PipeCase, table: HeaterTable, planned: bool, faults: Faults) -> PipeCase:
-    """A heater that is only `planned` may lack its pulse and its place."""
+    """Add the heater to the case. One that is only `planned` may lack its pulse and its place."""
     if any(key == "pipe.length" or key.startswith("heater.") for key in faults.unread):
         return case
     length = case.pipe.length
     usual = [share * length for share in PLANNED_SPAN] if table.start is table.end is None else [0.0, length]
-    start, end = (
-        usual[0] if table.start is None else table.start,
-        usual[1] if table.end is None else table.end,
-    )
+    start = usual[0] if table.start is None else table.start
+    end = usual[1] if table.end is None else table.end
     span = f"from {format_quantity(start, 'length')} to {format_quantity(end, 'length')}"
     if (table.start is None or table.end is None) and not planned:
         key = "start" if table.start is None else "end"
@@ -160,11 +157,8 @@ def _with_heater(case: PipeCase, table: HeaterTable, planned: bool, faults: Faul
     if table.power and end > start:
         area = 2 * pi * case.pipe.outer_radius * (end - start)
         flux = Measured(table.power.value / area, table.power.uncertainty / area)
-    missing = [
-        key
-        for key, value in zip(_PULSE, (flux or table.power, table.on, table.off), strict=True)
-        if value is None
-    ]
+    pulse = {"heat_flux": flux or table.power, "on": table.on, "off": table.off}
+    missing = [key for key, value in pulse.items() if value is None]
     for key in () if planned else missing:
         faults.messages.append(f"heater.{key} is missing. Under [heater], add a line such as: {_PULSE[key]}")
     on, off = 0.0 if table.on is None else table.on, 1.0 if table.off is None else table.off

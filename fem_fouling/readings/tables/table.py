@@ -16,22 +16,22 @@ from pathlib import Path
 import numpy as np
 
 from fem_fouling.arrays import Booleans, Floats, Integers
+from fem_fouling.caution import Caution
 from fem_fouling.errors import InputError
 from fem_fouling.paths import StrPath
 from fem_fouling.readings.tables.block import Block, read_block, too_many_cells
 from fem_fouling.readings.tables.cells import printable
-from fem_fouling.readings.tables.column import Column, read_columns
+from fem_fouling.readings.tables.column import Column, read_columns, unit_of
 from fem_fouling.readings.tables.headings import fold
 from fem_fouling.readings.tables.historian import as_scans
 from fem_fouling.readings.tables.source import open_source, read_bytes
-from fem_fouling.readings.tables.stated_unit import unit_of
 from fem_fouling.readings.times.columns import column_times, time_columns
 from fem_fouling.readings.times.row_times import TimeOptions, Times
 from fem_fouling.spelling import nearest
 from fem_fouling.units.convert import Kind, to_si
 
-_MOST_LISTED = 12
-_LONGEST_BRIDGED_GAP = 3  # in usual steps of a tag's own times
+_MOST_LISTED = 12  # columns that a message names
+_LONGEST_BRIDGED_GAP = 3  # usual steps of a tag's own times; farther from a record, it has no value
 
 
 def read_table(path: StrPath, *, sheet: str | None = None) -> "Table":
@@ -48,7 +48,7 @@ class Table:
         return cls(*as_scans(block, read_columns(block)))
 
     def only(self, kept: Booleans) -> "Table":
-        """The table with some of its rows, of which there must be one or more."""
+        """Keep the rows for which `kept` is true, of which there must be at least one."""
         columns = [replace(each, text="\n".join(compress(each.cells, kept))) for each in self.columns]
         return Table(replace(self.block, lines=self.lines[kept]), tuple(columns))
 
@@ -64,43 +64,52 @@ class Table:
         return self.block.lines
 
     @property
-    def warnings(self) -> tuple[str, ...]:
+    def warnings(self) -> tuple[Caution, ...]:
         name, block = self.path.name, self.block
         found = [*block.source.warnings]
         found += [
-            f'{name}, column "{column.name}": {column.doubt}' for column in self.columns if column.doubt
+            Caution("decimal_mark", f'{name}, column "{column.name}": {column.doubt}')
+            for column in self.columns
+            if column.doubt
         ]
         found += [
-            f'{name}, column "{column.name}": the file gives two units, {column.unit} and '
-            f"{column.heading.rival}. Unless the case states one, the first is used."
+            Caution(
+                "unit_conflict",
+                f'{name}, column "{column.name}": the file gives two units, {column.unit} and '
+                f"{column.heading.rival}. Unless the case states one, the first is used.",
+            )
             for column in self.columns
             if column.heading.rival
         ]
         for line, text in list(block.skipped.items())[:1]:
             more = f", as were {len(block.skipped) - 1} more lines" if len(block.skipped) > 1 else ""
-            found.append(f'{name}, line {line}: "{text}" is not data and was skipped{more}.')
+            found.append(
+                Caution("skipped_lines", f'{name}, line {line}: "{text}" is not data and was skipped{more}.')
+            )
         for line, count in list(block.misshapen.items())[:1]:
             cause = too_many_cells(count, len(block.columns))
-            found.append(f"{name}, line {line}: {cause} Rows not read for this: {len(block.misshapen)}.")
+            found.append(
+                Caution(
+                    "skipped_lines",
+                    f"{name}, line {line}: {cause} Rows not read for this: {len(block.misshapen)}.",
+                )
+            )
         return tuple(found)
 
     @property
     def time_columns(self) -> list[Column]:
-        """Those with dates or clock times; failing that, those with numbers under a word for time."""
+        """The columns with dates or clock times; failing that, with numbers under a word for time."""
         return time_columns(self.columns)
 
     def matching(self, name: str) -> list[Column]:
         """The columns of this name, whatever its letter case, punctuation and unit."""
         wanted = fold(name)
+        bare = wanted.replace(" ", "")
         return (
             [column for column in self.columns if column.name == name.strip()]
             or [column for column in self.columns if wanted in column.heading.aliases[:1]]
             or [column for column in self.columns if wanted in column.heading.aliases]
-            or [
-                c
-                for c in self.columns
-                if wanted.replace(" ", "") in (a.replace(" ", "") for a in c.heading.aliases)
-            ]
+            or [c for c in self.columns if bare in (alias.replace(" ", "") for alias in c.heading.aliases)]
         )
 
     def find(self, *synonyms: str, key: str | None = None) -> Column | None:
@@ -157,7 +166,7 @@ class Table:
         key: str | None = None,
         at: Times | None = None,
     ) -> Floats:
-        """In SI units, NaN for a bad cell. `unit` is the case's, and beats the file's.
+        """Return a column in SI units, with NaN for a bad cell. `unit` is the case's, and beats the file's.
 
         A column that has time stamps of its own is interpolated to the times `at`.
         """
@@ -165,13 +174,13 @@ class Table:
         return self.aligned(column, values, at)
 
     def unit_of(self, column: Column, kind: Kind, unit: str | None = None, key: str | None = None) -> str:
-        """The given unit, which is the case's; or else the column's own."""
+        """Return the case's `unit` if it gives one, and otherwise the column's own."""
         return unit_of(self.path, column, kind, unit, key)
 
     def complete(
         self, column: Column, kind: Kind, *, unit: str | None = None, key: str | None = None
     ) -> Floats:
-        """As `numbers`, but a bad cell is an error."""
+        """Return a column in SI units. Unlike in `numbers`, a bad cell is an InputError."""
         for row in np.flatnonzero(np.isnan(column.values))[:1]:
             raise self.bad_cell(column, int(row))
         return self.numbers(column, kind, unit=unit, key=key)
@@ -193,7 +202,7 @@ class Table:
         time_zone: str | None = None,
         key: str = "readings",
     ) -> Times:
-        """From the named column, or the first that holds times. A day and a clock side by side are joined."""
+        """Read the times in the named column, or the first with times. A day and its clock are joined."""
         if name is None and not self.time_columns:
             raise InputError(f"{self.path}: no column holds times. Name one in {key}.time. {self.listing()}")
         column = self.time_columns[0] if name is None else self.column(name, key=f"{key}.time")
@@ -207,7 +216,7 @@ class Table:
         return replace(times, origin=(column.number, options))
 
     def aligned(self, column: Column, values: Floats, at: Times | None) -> Floats:
-        """A column's values at these times, if it has time stamps of its own."""
+        """Interpolate a column's values to the times `at`, if it has time stamps of its own."""
         if at is None or at.origin is None:
             return values
         main, options = self.column(at.origin[0], key="time"), at.origin[1]

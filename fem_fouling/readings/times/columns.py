@@ -7,21 +7,21 @@ import numpy as np
 
 from fem_fouling.readings.tables.column import Column
 from fem_fouling.readings.tables.headings import fold, is_time_word
-from fem_fouling.readings.times.compact import as_clocks
 from fem_fouling.readings.times.row_times import (
     AmbiguousDatesError,
     TimeOptions,
     Times,
+    shorter_reading,
     times_from_numbers,
     times_from_text,
 )
-from fem_fouling.readings.times.stamps import ORDERS
+from fem_fouling.readings.times.stamps import as_clocks
 
 _MIDNIGHT = re.compile(r"[ T]+0?0:00(?::00(?:\.0+)?)?$")
 
 
 def time_columns(columns: Sequence[Column]) -> list[Column]:
-    """Those with dates or clock times; failing that, those with numbers under a word for time."""
+    """Return the columns with dates or clock times; failing that, with numbers under a word for time."""
     stamped = [column for column in columns if column.holds_stamps]
     if len(stamped) == 2 and stamped[0].holds_days and not (stamped[1].holds_days or stamped[1].holds_clocks):
         return stamped[::-1]  # the second has the day as well as the clock
@@ -29,18 +29,13 @@ def time_columns(columns: Sequence[Column]) -> list[Column]:
 
 
 def stamp_columns(columns: Sequence[Column], column: Column) -> list[Column]:
-    """The column alone, or the day and the clock of which it is one."""
+    """Return the column alone, or the pair of a day and a clock to which it belongs."""
     for other in sorted(columns, key=lambda each: abs(each.number - column.number)):
         apart = abs(other.number - column.number)
         if apart == 1 or (apart and sum(each.holds_stamps for each in columns) <= 2):
             for day, clock in ((column, other), (other, column)):
-                if day.holds_days and (clock.holds_clocks or _clocks_in_numbers(clock)):
-                    return [day, clock]
-                if (
-                    apart == 1
-                    and _holds_serial_days(day)
-                    and (clock.holds_clocks or _clocks_in_numbers(clock))
-                ):
+                is_day = day.holds_days or (apart == 1 and _holds_serial_days(day))
+                if is_day and (clock.holds_clocks or _clocks_in_numbers(clock)):
                     return [day, clock]
     return [column]
 
@@ -63,12 +58,13 @@ def column_times(columns: Sequence[Column], column: Column, options: TimeOptions
 
 
 def likeliest_times(columns: Sequence[Column], column: Column, options: TimeOptions) -> Times:
-    """For putting rows in order before a case is known. Ambiguous dates are read as the shorter log."""
+    """Read times to order the rows before a case is known. Ambiguous dates are read as the shorter log."""
     try:
         return column_times(columns, column, options)
     except AmbiguousDatesError:
-        readings = (column_times(columns, column, options._replace(date_order=each)) for each in ORDERS[:2])
-        return min(readings, key=lambda times: np.nanmax(times.seconds) - np.nanmin(times.seconds))
+        return shorter_reading(
+            lambda order: column_times(columns, column, options._replace(date_order=order))
+        )
 
 
 def _clocks_in_numbers(column: Column) -> list[str] | None:

@@ -8,37 +8,35 @@ import numpy as np
 from fem_fouling.arrays import Floats
 from fem_fouling.case.pipe.inputs import PipeCase
 from fem_fouling.case.pipe.readings_table import Moment, ReadingsTable
+from fem_fouling.caution import Caution
 from fem_fouling.errors import InputError
 from fem_fouling.readings import logger
-from fem_fouling.readings.plausible import fitting_unit
+from fem_fouling.readings.plausible import HEATED_MARGIN, OPEN_SENSOR, fitting_unit
 from fem_fouling.readings.tables.table import read_table
 from fem_fouling.readings.transient import series
 from fem_fouling.readings.transient.log import InletLog, Log
-from fem_fouling.units.convert import format_quantity
+from fem_fouling.units.convert import format_difference
 
-_LEAST_ROWS = 8
-_MOST_READINGS, _LEAST_KEPT = 15_000, 200  # of all channels together, and rows
-_MOST_GAPS = 8
-_MARGIN, _HEATED = 30.0, 150.0  # K beyond the fluid and the air, and with a heater: an open sensor's reading
+# These bounds are judgements.
+_LEAST_ROWS = 8  # fewer times do not show the shape of a response
+_MOST_READINGS, _LEAST_KEPT = 15_000, 200  # a log is thinned to so many readings, but no fewer rows
+_MOST_GAPS = 8  # each gap that hides a change adds unknowns to the inversion
 _TIED = 0.2  # share of the rows that repeat a stamp, above which the clock is too coarse
 
 
 class LogFile:
-    """The rows in the order of their times. `inlet` comes first, as the case's fluid depends on it."""
+    """An open log, its rows in the order of time. `inlet` is read at once, as the fluid depends on it."""
 
     def __init__(self, case: PipeCase, table: ReadingsTable, file: Path | None = None) -> None:
         if (path := file or table.file) is None:
             raise InputError(
                 f'{case.source}: readings.file is missing. Add file = "log.csv" under [readings].'
             )
-        self._table, self._data = table, read_table(path, sheet=table.sheet)
-        data = self._data
-        self._warnings = list(data.warnings)
+        data = read_table(path, sheet=table.sheet)
+        self._table, self._data, self._warnings = table, data, list(data.warnings)
         # Without a time column, the table's own message names the fix.
-        self._stamps = stamps = logger.read_times(data, table, self._warnings) or data.times(
-            table.columns.time
-        )
-        rows = np.argsort(stamps.seconds, kind="stable")[: np.isfinite(stamps.seconds).sum()]
+        stamps = logger.read_times(data, table, self._warnings) or data.times(table.columns.time)
+        self._stamps, rows = stamps, stamps.rows_in_order()
         seconds = stamps.seconds[rows]
         if len(np.unique(seconds)) < _LEAST_ROWS:
             raise InputError(
@@ -52,7 +50,11 @@ class LogFile:
         fresh = np.diff(seconds, prepend=-np.inf) > 0
         if 1 - fresh.mean() > _TIED:
             seconds = series.spread_ties(seconds)
-            self._warnings.append(f"{data.path.name}: rows that share a time stamp were spaced evenly.")
+            self._warnings.append(
+                Caution(
+                    "repeated_times", f"{data.path.name}: rows that share a time stamp were spaced evenly."
+                )
+            )
         else:
             rows, seconds = rows[fresh], seconds[fresh]
         self._rows, self._times = rows, seconds - self._zero
@@ -64,7 +66,7 @@ class LogFile:
         self.inlet = None if case.fluid.inlet_column is None else self._read_inlet(case)
 
     def unread(self, case: PipeCase) -> Log:
-        """The times and the drives alone, for a command that needs no temperatures."""
+        """Return a log of the times, pulse and inlet alone, for a command that needs no temperatures."""
         sensors, times = logger.channel_sensors(case, self._table), self._times[self._chosen]
         stamps, middle = self._stamps, self._zero + float(np.median(times))
         return Log(
@@ -81,13 +83,12 @@ class LogFile:
 
     def read(self, case: PipeCase) -> Log:
         log, data, warnings = self.unread(case), self._data, self._warnings
-        written = logger.read_channels(data, case, self._table, self._stamps, warnings)[
-            self._rows[self._chosen]
-        ]
+        every_row = logger.read_channels(data, case, self._table, self._stamps, warnings)
+        written = every_row[self._rows[self._chosen]]
         bounds = [case.outside.temperature, case.fluid.inlet_temperature]
         bounds += [self.inlet.temperature.min(), self.inlet.temperature.max()] if self.inlet else []
-        heated = _HEATED * bool(case.heater or case.outside.heat_flux)
-        possible = (written > min(bounds) - _MARGIN) & (written < max(bounds) + _MARGIN + heated)
+        heated = HEATED_MARGIN * bool(case.heater or case.outside.heat_flux)
+        possible = (written > min(bounds) - OPEN_SENSOR) & (written < max(bounds) + OPEN_SENSOR + heated)
         kelvin = np.where(possible, written, np.nan)
         for gap in self.inlet.gaps if self.inlet else ():
             kelvin[(gap.start < log.times) & (log.times < gap.end)] = np.nan
@@ -99,14 +100,17 @@ class LogFile:
         if len(log.times) > most:
             kept = series.thinned(log.temperature, most)
             warnings.append(
-                f"{data.path.name}: {len(kept):,} of the {len(log.times):,} rows were used, most of them "
-                "where the temperatures change. More would not narrow the band."
+                Caution(
+                    "thinned_log",
+                    f"{data.path.name}: {len(kept):,} of the {len(log.times):,} rows were used, most of them "
+                    "where the temperatures change. More would not narrow the band.",
+                )
             )
             log = replace(log, times=log.times[kept], temperature=log.temperature[:, kept])
         return replace(log, warnings=tuple(dict.fromkeys(warnings)))
 
     def _responding(self, case: PipeCase, log: Log) -> Log:
-        """With each channel's noise, and without those that are stuck."""
+        """Give each channel its noise, and drop the stuck ones. Raises InputError if nothing changes."""
         scatter = np.array([series.noise_of(channel) for channel in log.temperature])
         spans = np.array([series.span_of(channel) for channel in log.temperature])
         path, inlet = self._data.path, log.inlet
@@ -115,21 +119,21 @@ class LogFile:
             if span < series.USABLE * noise:
                 raise InputError(
                     f'{path}: the log has no usable change: the fluid\'s column "{case.fluid.inlet_column}" '
-                    f"moves by only {_apart(span)}, with a noise of {_apart(noise)}. Log a step of the "
-                    "fluid's temperature of several degrees, or use a heater."
+                    f"moves by only {format_difference(span)}, with a noise of {format_difference(noise)}. "
+                    "Log a step of the fluid's temperature of several degrees, or use a heater."
                 )
         if not (spans >= series.USABLE * scatter).any():
             check = "the heater worked and lies over them" if log.pulse else "they touch the wall"
             raise InputError(
                 f"{path}: the log has no usable change: no sensor moves by more than "
-                f"{_apart(spans.max(initial=0))}, which is too near its noise. Check that {check}, and "
-                "readings.channels."
+                f"{format_difference(spans.max(initial=0))}, which is too near its noise. Check that "
+                f"{check}, and readings.channels."
             )
         # Beside a heater a coarse logger may rightly show nothing, but a change of the fluid reaches all.
         z, heater = log.sensors.z, case.heater
         stuck = (spans == 0) & ((heater.start <= z) & (z <= heater.end) if heater and not inlet else True)
         self._warnings += [
-            f"{path.name}: {log.sensors.names[i]} never changes, and was set aside."
+            Caution("stuck_sensor", f"{path.name}: {log.sensors.names[i]} never changes, and was set aside.")
             for i in np.flatnonzero(stuck)
         ]
         stated = self._table.noise
@@ -137,21 +141,19 @@ class LogFile:
         return replace(log, noise=noise_by_channel).only(~stuck)
 
     def _read_inlet(self, case: PipeCase) -> InletLog:
-        """From the log's first row, even before a window: the pipe remembers it."""
+        """Read the fluid's column from the log's first row, even before a window: the pipe remembers it."""
         data, key = self._data, "fluid.inlet_temperature"
         column = data.column(case.fluid.inlet_column or "", key=f"{key}.column")
-        if column in [
-            data.column(name, key="readings.channels") for name in self._table.channels if data.matching(name)
-        ]:
+        channels = filter(data.matching, self._table.channels)
+        if column in [data.column(name, key="readings.channels") for name in channels]:
             raise InputError(
                 f'{case.source}: the column "{column.name}" is both the fluid\'s and a sensor on the wall. '
                 "Remove it from readings.channels."
             )
         usual = self._table.columns.temperature.unit or self._table.unit
         unit = case.fluid.inlet_unit or fitting_unit(column, usual, case)
-        kelvin = data.numbers(column, "temperature", unit=unit, key=f"{key}.unit", at=self._stamps)[
-            self._rows
-        ]
+        every_row = data.numbers(column, "temperature", unit=unit, key=f"{key}.unit", at=self._stamps)
+        kelvin = every_row[self._rows]
         valid = (kelvin > 0) & (self._times <= self._times[self._chosen][-1])
         if valid.sum() < _LEAST_ROWS:
             raise InputError(
@@ -161,8 +163,11 @@ class LogFile:
         if spikes.any():
             line = data.lines[self._rows[valid][spikes][0]]
             self._warnings.append(
-                f'{data.path.name}, column "{column.name}": spikes were left out, {spikes.sum()} in all, '
-                f"the first on line {line}."
+                Caution(
+                    "spikes",
+                    f'{data.path.name}, column "{column.name}": spikes were left out, {spikes.sum()} in all, '
+                    f"the first on line {line}.",
+                )
             )
         times, kelvin = self._times[valid][~spikes], kelvin[valid][~spikes]
         self._chosen &= (times[0] <= self._times) & (self._times <= times[-1])
@@ -174,8 +179,11 @@ class LogFile:
                 "readings.window sooner."
             )
         self._warnings += [
-            f"{data.path.name}: the fluid's temperature changed unrecorded from {_time(gap.start)} to "
-            f"{_time(gap.end)}. The band allows for that."
+            Caution(
+                "log_gap",
+                f"{data.path.name}: the fluid's temperature changed unrecorded from {_time(gap.start)} to "
+                f"{_time(gap.end)}. The band allows for that.",
+            )
             for gap in gaps
         ]
         return InletLog(times, kelvin, tuple(gaps))
@@ -194,8 +202,11 @@ class LogFile:
             )
         if off > times[-1]:
             self._warnings.append(
-                f"{self._data.path.name} ends before heater.off. The cooling after a pulse says most about "
-                "the deposit: log it too."
+                Caution(
+                    "short_log",
+                    f"{self._data.path.name} ends before heater.off. The cooling after a pulse says most "
+                    "about the deposit: log it too.",
+                )
             )
         return on, off
 
@@ -203,15 +214,9 @@ class LogFile:
         if isinstance(moment, float):
             return moment
         first, last = self._zero + self._times[[0, -1]]
-        return (
-            logger.seconds_of(moment, self._stamps, first, last, self._data, "heater.on and heater.off")
-            - self._zero
-        )
+        keys = "heater.on and heater.off"
+        return logger.seconds_of(moment, self._stamps, first, last, self._data, keys) - self._zero
 
 
 def _time(seconds: float) -> str:
     return f"{seconds:,.6g} s"
-
-
-def _apart(kelvin: float) -> str:
-    return format_quantity(float(kelvin), "temperature_difference", 2)

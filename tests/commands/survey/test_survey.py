@@ -5,12 +5,12 @@ import shutil
 import meshio
 import numpy as np
 import pytest
+from fem_fouling.models.line.film_shape import film_factor, film_shape
 from support import REFERENCE, score
 from surveys.plant import random_survey, write_survey
 
 import fem_fouling
 from fem_fouling.case.pipe.file import load_pipe_case
-from fem_fouling.models.line.film_shape import film_factor, film_shape
 
 WAX = REFERENCE / "survey-wax"
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 import pytest
+from fem_fouling.driver.pipe.hierarchy import pipe_model
 from fluids import friction_factor
 from pipes import SCALE, WAX, setup_of
 
 from fem_fouling.case.pipe.profile import Profile
-from fem_fouling.driver.pipe.hierarchy import pipe_model
 
 
 @pytest.mark.parametrize(

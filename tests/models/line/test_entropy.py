@@ -2,13 +2,13 @@ from math import exp, inf, log, pi
 
 import numpy as np
 import pytest
+from fem_fouling.models.line.surface import convection_coefficient
 from scipy.integrate import quad
 
 from fem_fouling.case.pipe.inputs import Fluid, Fouling, Outside, Pipe, PipeCase
 from fem_fouling.models.line.entropy import balance, clean_and_fouled, relative_increase
 from fem_fouling.models.line.entropy_sweep import sweep, sweeps
 from fem_fouling.models.line.entropy_validity import closed_form_warnings
-from fem_fouling.models.line.surface import convection_coefficient
 
 BORE, OPEN = 0.045, 0.045 - 2 * 0.352e-3
 

@@ -13,19 +13,20 @@ from pathlib import Path
 import numpy as np
 
 from fem_fouling.arrays import Floats
+from fem_fouling.caution import Caution
 from fem_fouling.errors import InputError
 from fem_fouling.readings.limits import check_limit
 from fem_fouling.readings.thermography.image import Image, Radiometric
 from fem_fouling.readings.thermography.radiometry import Calibration, Settings, uncorrected
+from fem_fouling.units.convert import ZERO_CELSIUS
 
 SIGNATURES = (b"FFF\0", b"AFF\0")
 _RAW_RECORD, _CAMERA_RECORD = 0x01, 0x20
 _HEADER = 32  # bytes of an entry in the directory, and before a record's counts
-_ZERO_CELSIUS = 273.15
 
 
 def flir_block(jpeg: bytes) -> bytes | None:
-    """Joined from the JPEG's APP1 segments, if it has any of FLIR's."""
+    """Join FLIR's block from a JPEG's APP1 segments. Return None if it has none of FLIR's."""
     parts, position = {}, 2
     while jpeg[position : position + 1] == b"\xff" and jpeg[position + 1 : position + 2] not in b"\xda\xd9":
         size = int.from_bytes(jpeg[position + 2 : position + 4])
@@ -57,16 +58,21 @@ def read_flir(path: Path, block: bytes, name: str) -> Image:
     kelvin = calibration.surface_temperature(signal, settings)
     warnings = []
     if not np.isfinite(kelvin).any():
-        kelvin = calibration.surface_temperature(signal, uncorrected(_ZERO_CELSIUS))
-        warnings.append(f"{path.name}: its stored settings give no temperatures, so these are apparent ones.")
+        kelvin = calibration.surface_temperature(signal, uncorrected(ZERO_CELSIUS))
+        warnings.append(
+            Caution(
+                "camera_setting",
+                f"{path.name}: its stored settings give no temperatures, so these are apparent ones.",
+            )
+        )
     if not np.isfinite(kelvin).any():
         raise InputError(f"{path}: no pixel holds a valid temperature. Copy the file from the camera again.")
     radiometric = Radiometric(signal, calibration, limits, calibrated)
-    return Image(path, kelvin - _ZERO_CELSIUS, "°C", name, settings, radiometric, warnings=tuple(warnings))
+    return Image(path, kelvin - ZERO_CELSIUS, "°C", name, settings, radiometric, warnings=tuple(warnings))
 
 
 class _Record:
-    """Each record has its own byte order, which shows in its first field, a small number."""
+    """One record of the block. Each has its own byte order, which its first field, a small number, shows."""
 
     def __init__(self, data: bytes) -> None:
         self.data = data
@@ -107,7 +113,7 @@ def _counts(path: Path, record: _Record) -> Floats:
 
 
 def _png_counts(data: bytes, rows: int, columns: int) -> Floats:
-    """Most cameras put the bytes in the wrong order for PNG. The right order gives the smoother image."""
+    """Decode counts from a PNG. Most cameras swap its bytes; the right order gives the smoother image."""
     from PIL import Image as Picture
 
     if struct.unpack_from(">IIBB", data, 16) != (columns, rows, 16, 0):
@@ -143,7 +149,7 @@ def _limits(camera: _Record) -> tuple[tuple[float, float], tuple[float, float]]:
 
     def stored(offset: int) -> tuple[float, float] | None:
         high, low = camera.read(offset, "2f")
-        return (low, high) if 0 <= low < high < 1e4 and high > _ZERO_CELSIUS else None
+        return (low, high) if 0 <= low < high < 1e4 and high > ZERO_CELSIUS else None
 
     calibrated = stored(0x90) or stored(0x84) or (0.0, math.inf)
     lows, highs = zip(*(list(filter(None, (stored(0x98), stored(0xA8)))) or [calibrated]), strict=True)

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from fem_fouling.caution import Caution
 from fem_fouling.errors import InputError
 from fem_fouling.readings.limits import check_limit
 from fem_fouling.readings.thermography.image import Image, missing_pixels
@@ -17,7 +18,7 @@ SIGNATURES = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 # Kelvin per count. The manuals of FLIR's Duo and Duo Pro R give all but 0.1. They lie further apart than the
 # ends of the usual scene, so at most one fits.
 _STEPS = (0.01, 0.04, 0.1, 0.4)
-_USUAL_SCENE = (230.0, 480.0)  # K, of a frame's median
+_USUAL_SCENE = (230.0, 480.0)  # K; a frame's median is expected within this range
 _POSSIBLE = (-460.0, 5000.0)  # on any scale; mapping programs write -9999 or 3e38 for no data
 _EXPORT = "Export one frame as a radiometric TIFF (32-bit float or 16-bit) or as CSV."
 
@@ -33,9 +34,10 @@ def read_tiff(path: Path, data: bytes) -> Image:
     fitting = [step for step in _STEPS if _USUAL_SCENE[0] < step * np.median(values) < _USUAL_SCENE[1]]
     if not fitting:
         return Image(path, values, "counts", name, counts=values, content="counts on an unknown scale")
-    warning = (
+    warning = Caution(
+        "assumed_unit",
         f"{path.name} holds counts and no scale. They were taken as steps of {fitting[0]:g} K from absolute "
-        "zero. If the camera's manual says otherwise, set count_step and count_zero in [readings.image]."
+        "zero. If the camera's manual says otherwise, set count_step and count_zero in [readings.image].",
     )
     return Image(path, fitting[0] * values - 273.15, "°C", name, counts=values, warnings=(warning,))
 
