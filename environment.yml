@@ -24,7 +24,6 @@ dependencies:
   - pandas>=2.2.3
   - pillow>=11.0.0
   - pint>=0.24.4
-  - polars>=1.20.0
   - pydantic>=2.14.0
   - python-calamine>=0.4.0
   - scipy>=1.15.0

@@ -2,6 +2,7 @@ import csv
 import io
 
 import numpy as np
+import polars as pl
 import pytest
 
 from fem_fouling.report.core.csv_text import csv_text
@@ -44,3 +45,21 @@ def test_numbers_of_any_size_keep_twelve_digits():
 
 def test_a_table_without_rows_has_its_header():
     assert csv_text({"a": [], "b": np.array([])}) == "a,b\n"
+
+
+@pytest.mark.parametrize("digits", [7, 12])
+def test_a_long_table_is_written_letter_for_letter_as_polars_writes_it(digits):
+    random, count = np.random.default_rng(2), 110_000
+    wholes = random.integers(-(10**digits) + 1, 10**digits, count) // 10 ** random.integers(0, digits, count)
+    values = np.array(
+        [float(f"{n}e{k}") for n, k in zip(wholes, random.integers(-30, 20, count), strict=True)]
+    )
+    values[::97] = np.nan
+    names = random.choice(["TI 1", "a,b", 'say "x"', "two\r\nlines", "流量"], count).tolist()
+    columns = {"x": values, "name": names, "n": wholes}
+    expected = pl.DataFrame(columns, nan_to_null=True).write_csv()
+    assert csv_text(columns, digits=digits).split("\n") == expected.split("\n")
+
+
+def test_a_short_table_spells_numbers_as_python_does_and_keeps_a_row_that_is_empty():
+    assert csv_text({"x": [1e-5, np.nan, 2.5e-7, 1e16]}) == 'x\n1e-05\n""\n2.5e-07\n1e+16\n'
