@@ -7,6 +7,7 @@ import re
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 
+from fem_fouling.caution import Caution
 from fem_fouling.commands.api.command import command, wrong_type
 from fem_fouling.commands.api.sources import CaseSource
 from fem_fouling.commands.batch.job import Job
@@ -83,11 +84,14 @@ def fleet(
     adopt_site(shared.pop() if len(shared) == 1 else None, None)
     verdicts = {entry.verdict for entry in entries.values()}
     warned = sum(bool(entry.warnings) for entry in entries.values())
+    caution = Caution(
+        "case_warnings", f"Cases with warnings of their own: {warned}. Their reports give them."
+    )
     result = FleetResult(
         converged="failed" not in verdicts,
         verdict=next(v for v in ("over_limit", "failed", *STANDINGS) if v in verdicts),
         cases=tuple(sorted((entries[name] for name in named), key=urgency)),
-        warnings=(f"Cases with warnings of their own: {warned}. Their reports give them.",) * bool(warned),
+        warnings=(caution,) if warned else (),
         inputs={"set": {key: str(value) for key, value in overrides.items()}} if overrides else {},
     )
     if folder is not None:

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
+from fem_fouling.caution import Caution
 from fem_fouling.inference.verdict import Verdict
 from fem_fouling.interval import Interval
 from fem_fouling.results.base import Result
@@ -50,8 +51,10 @@ class FleetEntry:
     """The time of the readings, or of the log's last usable row, in ISO 8601."""
     next_step: str | None = None
     """What to do about it."""
-    warnings: tuple[str, ...] = ()
-    """Those of its own result."""
+    warnings: tuple[Caution, ...] = ()
+    """The warnings of the case's own result."""
+    warning_codes: tuple[str, ...] = ()
+    """The code of each warning; "other" where the stored result gives none."""
     units: Units = "si"
     """Those of its own report."""
     report: str | None = None
@@ -65,6 +68,7 @@ class FleetEntry:
         is_pipe, inputs = "max_thickness_m" in result, result["inputs"]
         of_deposit = result["converged"] and inputs.get("inversion", {}).get("unknown") != "insulation"
         thickness = result.get("max_thickness" if is_pipe else "thickness") if of_deposit else None
+        codes = tuple(result.get("warning_codes") or ["other"] * len(result["warnings"]))
         return cls(
             case=case,
             tag=result.get("tag"),
@@ -77,7 +81,8 @@ class FleetEntry:
             limit_date=result.get("limit_date"),
             measured_at=result.get("measured_at" if is_pipe else "as_of"),
             next_step=result.get("next_step"),
-            warnings=tuple(result["warnings"]),
+            warnings=tuple(map(Caution, codes, result["warnings"])),
+            warning_codes=codes,
             units=result.get("units", "si"),
         )
 

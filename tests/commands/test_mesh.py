@@ -104,7 +104,7 @@ def test_a_vtu_has_its_nodes_in_the_order_to_which_meshio_converts_the_msh(tmp_p
 def test_a_format_that_may_lose_the_regions_is_written_with_a_warning(tmp_path):
     result = fem_fouling.mesh(WAX, output=tmp_path / "pipe.obj")
     assert len(meshio.read(result.path).cells[0]) == sum(result.cells.values())
-    assert "may not keep the regions" in result.warnings[0]
+    assert result.warning_codes == ("lossy_mesh_format",)
 
 
 @pytest.mark.parametrize(

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from support import run_python
 
 import fem_fouling
+from fem_fouling.caution import Caution
 from fem_fouling.report.pipe.charts.profile import draw_cuts
 
 
@@ -54,7 +55,7 @@ def test_changing_the_frame_leaves_the_result_as_it_was():
 
 
 def test_a_notebook_shows_the_verdict_the_warnings_as_text_and_a_chart():
-    shown = made_up.inverted(warnings=("<b>hot</b>",), tag="<i>")._repr_html_()
+    shown = made_up.inverted(warnings=(Caution("trial", "<b>hot</b>"),), tag="<i>")._repr_html_()
     assert shown.index("&lt;i&gt; · Over the limit") < shown.index("&lt;b&gt;hot") < shown.index("<img")
 
 

@@ -136,6 +136,13 @@ def test_only_the_files_of_results_are_served_and_a_report_is_sandboxed(client):
     assert client.get("/files/old/notes.html").status_code == 404
 
 
+def test_a_result_whose_warnings_have_no_codes_is_listed_with_them(client):
+    stored = json.loads((ROOT / "tests" / "stored" / "format-2" / "finished" / "result.json").read_text())
+    (client.root / "result.json").write_text(json.dumps(stored | {"warnings": ["Slow flow."]}))
+    (listed,) = client.get("/api/folder").json["results"]
+    assert "warning_codes" not in stored and "1 warning" in listed["facts"]
+
+
 @pytest.mark.parametrize("text", ["", "[]", "{}", '{"files": 3}', '{"files": [], "command": "invert"}'])
 def test_a_result_file_of_another_program_is_not_listed(client, text):
     (client.root / "result.json").write_text(text)

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from fem_fouling.caution import Caution
 from fem_fouling.errors import InputError, InstallationError
 from fem_fouling.geometry.files.mesh_formats import MSH_OPTIONS, READABLE, MeshFault, overheard, read_drawing
 from fem_fouling.geometry.mesh.data import REGIONS, MeshData, in_space, into_gmsh
@@ -15,7 +16,7 @@ _CURVED = ("gmsh", "vtu", "vtk", "xdmf")  # the formats that get second-order ce
 _REMEDY = "Use .msh, .vtu, .vtk or .xdmf."
 
 
-def write_mesh(target: Path, data: MeshData, folder: Path) -> list[str]:
+def write_mesh(target: Path, data: MeshData, folder: Path) -> list[Caution]:
     """Make the target's files in a scratch folder. Returns warnings of what its format loses."""
     name, path = _format_of(target), folder / target.name
     try:
@@ -34,7 +35,8 @@ def write_mesh(target: Path, data: MeshData, folder: Path) -> list[str]:
     if name in _CURVED:
         return []
     regions = "" if path.suffix.lower() in READABLE else ", and may not keep the regions"
-    return [f"The {name} format gets first-order cells{regions}. .msh, .vtu, .vtk and .xdmf lose nothing."]
+    words = f"The {name} format gets first-order cells{regions}. .msh, .vtu, .vtk and .xdmf lose nothing."
+    return [Caution("lossy_mesh_format", words)]
 
 
 def _format_of(path: Path) -> str:

@@ -9,7 +9,7 @@ import signal
 from pathlib import Path
 
 import pytest
-from support import CLI, REFERENCE, run_cli, started
+from support import CLI, REFERENCE, ROOT, run_cli, started
 
 import fem_fouling
 from fem_fouling.commands.batch.job import Job, run
@@ -145,6 +145,25 @@ def test_a_failed_case_gives_exit_code_3_and_a_ranking_all_the_same(tmp_path):
     done = run_cli("fleet", "missing.toml", "-o", "out", cwd=tmp_path)
     assert done.returncode == 3
     assert "no such case file" in rows(tmp_path / "out")[0]["reason"]
+
+
+def test_an_entry_has_the_warnings_of_its_case_with_their_codes(tmp_path):
+    case = exchanger_in(tmp_path / "unit", 0.3)
+    log = case.with_name("log.csv")
+    log.write_text(log.read_text() + "\n2025-01-29 12:00,70,79")  # the duties disagree
+    own, ranking = fem_fouling.exchanger(case), fem_fouling.fleet([case], output=tmp_path, report=False)
+    (stored,) = json.loads((tmp_path / "result.json").read_text())["cases"]
+    assert own.warnings and ranking.warning_codes == ("case_warnings",)
+    assert (stored["warnings"], stored["warning_codes"]) == (list(own.warnings), list(own.warning_codes))
+    assert tuple(warning.code for warning in ranking.cases[0].warnings) == own.warning_codes
+
+
+@pytest.mark.parametrize(("codes", "expected"), [({}, "other"), ({"warning_codes": ["no_flow"]}, "no_flow")])
+def test_a_stored_result_opens_with_or_without_warning_codes(codes, expected):
+    stored = json.loads((ROOT / "tests" / "stored" / "format-2" / "finished" / "result.json").read_text())
+    found = FleetEntry.of("old", stored | {"warnings": ["Slow flow."]} | codes)
+    assert (found.warnings, found.warning_codes) == (("Slow flow.",), (expected,))
+    assert found.warnings[0].code == expected
 
 
 def entry(case, verdict, chance=None, thickness=None, **more):

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from fem_fouling.caution import Caution
 from fem_fouling.errors import InputError, InstallationError
 from fem_fouling.interval import Interval
 from fem_fouling.report.core.output import check_writable, staging, write_outputs, write_whole
@@ -24,7 +25,9 @@ class TrialResult(Result):
 
 
 def write(directory, answer=1, **options):
-    write_outputs(directory, TrialResult(warnings=("w",), inputs={}, answer=answer), **options)
+    write_outputs(
+        directory, TrialResult(warnings=(Caution("doubt", "w"),), inputs={}, answer=answer), **options
+    )
 
 
 def contents(directory):
@@ -44,6 +47,7 @@ def test_result_json_names_its_format_command_and_files_and_leaves_out_details(t
         "tag": None,
         "units": "si",
         "warnings": ["w"],
+        "warning_codes": ["doubt"],
         "inputs": {},
         "files": ["report.html", "t.csv"],
     }

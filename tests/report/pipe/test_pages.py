@@ -14,6 +14,7 @@ import pytest
 
 from fem_fouling.case.pipe.inputs import Fouling, Insulation, Inversion
 from fem_fouling.case.pipe.profile import Profile
+from fem_fouling.caution import Caution
 from fem_fouling.interval import Interval
 from fem_fouling.readings.sensors import Readings, Sensors
 from fem_fouling.readings.thermography.view import ImageView, Mask, Patches
@@ -51,7 +52,7 @@ def page_3d():
 
 
 def test_the_verdict_comes_first_then_warnings_then_the_evidence():
-    fields = {"warnings": ("The flow is transitional.",), "next_step": "Plan a cleaning."}
+    fields = {"warnings": (Caution("trial", "The flow is transitional."),), "next_step": "Plan a cleaning."}
     page = invert_page.render(made_up.inverted(probability_over_limit=0.93, **fields))
     order = [
         'class="banner alarm"',
@@ -111,7 +112,9 @@ def test_a_failed_solve_that_reached_nothing_still_gets_its_page(around):
 
 def test_names_from_users_files_stay_text_in_the_page_and_its_charts():
     name = "<b>TI $\\1$ & 温度"
-    result = made_up.inverted(used=np.arange(15) != 3, warnings=(name,), inputs={name: {"file": name}})
+    result = made_up.inverted(
+        used=np.arange(15) != 3, warnings=(Caution("trial", name),), inputs={name: {"file": name}}
+    )
     sensors = replace(result.readings.sensors, names=(name,) * 15)
     corners = np.array([[2.0, 3], [28, 3], [28, 9], [2, 9]])
     kelvin, patches = np.linspace(293, 333, 360).reshape(12, 30), Patches(*np.zeros((4, 0)))
@@ -243,6 +246,6 @@ def test_a_plan_lists_its_positions_in_one_unit_with_their_depth():
 
 
 def test_a_check_with_a_warning_is_not_called_flawless():
-    result = made_up.checked(warnings=("The mesh error is above the noise.",))
+    result = made_up.checked(warnings=(Caution("trial", "The mesh error is above the noise."),))
     assert "Every check" not in result.summary()
     assert 'class="banner caution"' in check_page.render(result)

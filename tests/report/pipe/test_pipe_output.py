@@ -39,7 +39,7 @@ def test_each_command_writes_its_promised_keys_and_files(tmp_path, result, comma
     write_pipe_result(tmp_path, result, report=False)
     document = json.loads((tmp_path / "result.json").read_text())
     assert document["command"] == command
-    assert keys | {"format", "warnings", "inputs", "versions"} <= set(document)
+    assert keys | {"format", "warnings", "warning_codes", "inputs", "versions"} <= set(document)
     assert sorted(path.name for path in tmp_path.iterdir()) == sorted([*files, "result.json"])
 
 
