@@ -8,7 +8,7 @@ from PIL import Image
 import fem_fouling
 from fem_fouling.report.core.figures import styled_figure
 from fem_fouling.report.pipe.charts.axes import set_margins
-from fem_fouling.report.pipe.charts.thermogram import draw_survey
+from fem_fouling.report.pipe.survey_blocks import draw_survey
 
 HERE = Path(__file__).resolve().parent
 

@@ -1,18 +1,14 @@
 """The table and the page of `fleet`."""
 
-from typing import TYPE_CHECKING
 from urllib.parse import quote
 
 import numpy as np
 
 from fem_fouling.arrays import Column
-from fem_fouling.report.core.figures import BLUE, GREY, RED
+from fem_fouling.report.core.figures import BLUE, GREY, RED, Figure
 from fem_fouling.report.core.page import VERDICT_TONES, Block, Tone, banner, heading, paragraph, render_page
 from fem_fouling.results.fleet import STANDINGS, FleetEntry, FleetResult, Standing, fleet_headline, tally
 from fem_fouling.units import words
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 _MOST_BARS, _LONGEST_NAME = 20, 30
 
@@ -47,22 +43,16 @@ def fleet_page(result: FleetResult) -> str:
     open_question = failed or any(entry.verdict == "undetermined" for entry in ranked)
     tone = "doubt" if open_question and result.verdict != "over_limit" else tone_of(result.verdict)
     blocks = [banner(fleet_headline(result), tally(result), tone)]
-    if ranked:
-        blocks += [
-            heading("Most urgent first"),
-            paragraph("Each bar is the probability that the deposit is over its limit."),
-            Block("ranking", {"rows": [_row(entry) for entry in ranked]}),
-        ]
-    if failed:
-        blocks += [
-            heading("Failed"),
-            paragraph("Nothing is known about these. Any of them may be over its limit."),
-            Block("ranking", {"rows": [_row(entry) for entry in failed]}),
-        ]
+    for entries, name, note in (
+        (ranked, "Most urgent first", "Each bar is the probability that the deposit is over its limit."),
+        (failed, "Failed", "Nothing is known about these. Any of them may be over its limit."),
+    ):
+        if entries:
+            blocks += [heading(name), paragraph(note), Block("ranking", {"rows": list(map(_row, entries))})]
     return render_page("Fleet ranking", result, blocks)
 
 
-def draw_ranking(figure: "Figure", result: FleetResult) -> None:
+def draw_ranking(figure: Figure, result: FleetResult) -> None:
     entries, axes = result.cases[:_MOST_BARS], figure.subplots()
     names = [e.name if len(e.name) <= _LONGEST_NAME else "…" + e.name[1 - _LONGEST_NAME :] for e in entries]
     chances = [100 * (entry.probability_over_limit or 0.0) for entry in entries]

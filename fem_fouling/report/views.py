@@ -1,6 +1,5 @@
 """A result as a matplotlib figure, a DataFrame or a notebook's display. See `results/views.py`."""
 
-import base64
 from collections.abc import Callable, Mapping
 from dataclasses import asdict
 from functools import partial
@@ -9,15 +8,14 @@ from typing import TYPE_CHECKING
 
 from fem_fouling.arrays import Column
 from fem_fouling.errors import InputError
-from fem_fouling.readings.transient.log import Log
-from fem_fouling.report.core.figures import house_style, plain_logarithms, styled_figure, svg_text
+from fem_fouling.report.core.figures import Figure, house_style, plain_logarithms, styled_figure, svg_text
+from fem_fouling.report.core.page import svg_address
 from fem_fouling.report.exchanger.calibrate_page import draw_calibration
 from fem_fouling.report.exchanger.charts import draw_deposit
 from fem_fouling.report.fleet import draw_ranking, fleet_columns
 from fem_fouling.report.pipe import check_page, entropy_page, identify_page, plan_page
-from fem_fouling.report.pipe.charts.curves import draw_log
-from fem_fouling.report.pipe.charts.fit import draw_readings
-from fem_fouling.report.pipe.charts.profile import draw_maps, draw_profile
+from fem_fouling.report.pipe.charts.fit import draw_simulated
+from fem_fouling.report.pipe.charts.profile import draw_thickness
 from fem_fouling.report.pipe.output import tables
 from fem_fouling.report.pipe.trend_page import draw_trend
 from fem_fouling.results.base import Result
@@ -35,13 +33,12 @@ from fem_fouling.results.trend import TrendResult
 from fem_fouling.units.conventions import shown_in
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
     from pandas import DataFrame
 
 _SIZE = 8.0, 4.0  # inches
 
 
-def plot(result: Result, figure: "Figure | None") -> "Figure":
+def plot(result: Result, figure: Figure | None) -> Figure:
     import matplotlib.figure
 
     if figure is not None and not isinstance(figure, matplotlib.figure.FigureBase):
@@ -73,31 +70,24 @@ def html(result: Result) -> str:
     if draw := _drawing(result):
         with shown_in(result.units), styled_figure(_SIZE[1]) as figure:
             draw(figure)
-            picture = base64.b64encode(svg_text(figure).encode(errors="replace")).decode()
-        parts.append(f'<img alt="Chart of the result" src="data:image/svg+xml;base64,{picture}">')
+            picture = svg_address(svg_text(figure))
+        parts.append(f'<img alt="Chart of the result" src="{picture}">')
     return f"<div>{''.join(parts)}</div>"
 
 
-def _drawing(result: Result) -> Callable[["Figure"], object] | None:
+def _drawing(result: Result) -> Callable[[Figure], object] | None:
     """What draws the chief chart of the result's report."""
     match result:
-        case InvertResult() if result.profile.theta is None:
-            return lambda figure: draw_profile(figure.subplots(), result.case, result.profile, result.seen)
         case InvertResult():
-            return lambda figure: draw_maps(figure, result.case, result.profile, result.seen)
-        case SimulateResult(log=Log() as log):
-            return lambda figure: draw_log(figure.subplots(), log, result.case.pipe.length)
-        case SimulateResult(readings=readings) if len(readings.sensors):
-            length = result.case.pipe.length
-            return lambda figure: draw_readings(
-                figure.subplots(), readings.sensors, readings.temperature, length
-            )
+            return partial(draw_thickness, case=result.case, profile=result.profile, seen=result.seen)
+        case SimulateResult() if result.log or len(result.readings.sensors):
+            return partial(draw_simulated, result=result)
         case PlanResult():
-            return lambda figure: plan_page.draw_placement(figure.subplots(), result)
+            return partial(plan_page.draw_placement, result=result)
         case CheckResult() if any(result.taylor_remainders_K):
-            return lambda figure: check_page.draw_taylor(figure.subplots(), result)
+            return partial(check_page.draw_taylor, result=result)
         case EntropyResult():
-            return lambda figure: entropy_page.draw_terms(figure.subplots(), result)
+            return partial(entropy_page.draw_terms, result=result)
         case IdentifyResult():
             return partial(identify_page.draw_fit, result=result)
         case ExchangerResult() if result.assessment:

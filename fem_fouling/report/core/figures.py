@@ -15,8 +15,12 @@ import numpy as np
 from fem_fouling.report.core.page import Block, figure
 
 if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
+    import matplotlib.axes
+    import matplotlib.figure
+
+# An alias is evaluated only when asked for, so annotations can name these without loading matplotlib.
+type Axes = matplotlib.axes.Axes
+type Figure = matplotlib.figure.Figure
 
 # Told apart with any common colour blindness.
 BLUE, ORANGE, GREEN, PURPLE, RED = "#1f66a8", "#d9822b", "#14866d", "#8a5fb0", "#c0272d"
@@ -65,7 +69,7 @@ _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 def chart(
     description: str,
-    draw: Callable[["Figure"], object],
+    draw: Callable[[Figure], object],
     *,
     height: float = 3.2,
     phone_height: float | None = None,
@@ -84,7 +88,7 @@ def chart(
     return figure(pictures[0], description, narrow=pictures[1], caption=caption)
 
 
-def is_narrow(canvas: "Figure") -> bool:
+def is_narrow(canvas: Figure) -> bool:
     return canvas.bbox.width / canvas.dpi < (WIDTH + PHONE_WIDTH) / 2
 
 
@@ -100,18 +104,18 @@ def house_style() -> Iterator[None]:
 
 
 @contextmanager
-def styled_figure(height: float, width: float = WIDTH) -> Iterator["Figure"]:
+def styled_figure(height: float, width: float = WIDTH) -> Iterator[Figure]:
     """An empty figure in the house style."""
+    import matplotlib.figure
     from matplotlib.backends.backend_svg import FigureCanvasSVG
-    from matplotlib.figure import Figure
 
     with house_style():
-        canvas = Figure(figsize=(width, height), dpi=150, layout="constrained")
+        canvas = matplotlib.figure.Figure(figsize=(width, height), dpi=150, layout="constrained")
         FigureCanvasSVG(canvas)
         yield canvas
 
 
-def legend_above(axes: "Axes") -> None:
+def legend_above(axes: Axes) -> None:
     """A legend over the axes, where it hides no data, in as few rows as fit."""
     room = (1 - axes.get_position().x0) * axes.figure.bbox.width / axes.figure.dpi
     columns = legend_columns(axes.get_legend_handles_labels()[1], room - 0.2)
@@ -127,7 +131,7 @@ def legend_columns(labels: Sequence[str], inches: float) -> int:
     return 1
 
 
-def svg_text(canvas: "Figure") -> str:
+def svg_text(canvas: Figure) -> str:
     """Call it inside `styled_figure`, whose style it needs."""
     plain_logarithms(canvas)
     if is_narrow(canvas):
@@ -137,7 +141,7 @@ def svg_text(canvas: "Figure") -> str:
     return _NOT_IN_XML.sub("\ufffd", text.getvalue())
 
 
-def plain_logarithms(canvas: "Figure") -> None:
+def plain_logarithms(canvas: Figure) -> None:
     """Label the logarithmic axes without mathematical text, which the house style does not parse."""
     from matplotlib.ticker import LogFormatter
 
@@ -148,7 +152,7 @@ def plain_logarithms(canvas: "Figure") -> None:
             axis.set_minor_formatter(_minor_label(high / low if low > 0 else float("inf")))
 
 
-def _fewer_dates(canvas: "Figure") -> None:
+def _fewer_dates(canvas: Figure) -> None:
     from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 
     for axis in (axes.xaxis for axes in canvas.axes):

@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from fem_fouling.results.base import Result
+from fem_fouling.version import __version__
 
 FORMAT = 1
 _LIBRARIES = ("numpy", "scipy", "dolfinx", "petsc4py", "mpi4py", "gmsh", "CoolProp", "ht", "fluids")
@@ -20,14 +21,8 @@ _LIBRARIES = ("numpy", "scipy", "dolfinx", "petsc4py", "mpi4py", "gmsh", "CoolPr
 
 def versions() -> dict[str, str]:
     """Of this package, of Python, and of the numerical libraries that the run has loaded."""
-    from importlib import metadata
-
-    try:
-        own = metadata.version("fem-fouling")
-    except metadata.PackageNotFoundError:  # run from a checkout that was never installed
-        own = "unknown"
     loaded = {name: getattr(sys.modules.get(name), "__version__", None) for name in _LIBRARIES}
-    return {"fem_fouling": own, "python": platform.python_version()} | {
+    return {"fem_fouling": __version__, "python": platform.python_version()} | {
         name: str(version) for name, version in loaded.items() if version
     }
 

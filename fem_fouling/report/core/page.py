@@ -8,6 +8,7 @@ import functools
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
 from fem_fouling.inference.verdict import Verdict
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     from jinja2 import Template
 
 type Tone = Literal["good", "caution", "alarm", "doubt", "neutral"]
+type Tile = tuple[str, str] | tuple[str, str, str]  # a label, a value, and perhaps a note
 
 VERDICT_TONES: Mapping[Verdict, Tone] = {
     "clean": "good",
@@ -39,8 +41,7 @@ def banner(headline: str, text: str = "", tone: Tone = "neutral", *, next_step: 
     return Block("banner", {"headline": headline, "text": text, "tone": tone, "next_step": next_step})
 
 
-def key_figures(figures: Iterable[tuple[str, str] | tuple[str, str, str]]) -> Block:
-    """A row of tiles, each (label, value) or (label, value, note)."""
+def key_figures(figures: Iterable[Tile]) -> Block:
     return Block("key_figures", {"figures": list(figures)})
 
 
@@ -73,13 +74,18 @@ def figure(svg: str, description: str, *, narrow: str = "", caption: str = "") -
 
     `narrow` takes its place on a phone.
     """
-    source, for_phone = (
-        text and "data:image/svg+xml;base64," + base64.b64encode(text.encode(errors="replace")).decode()
-        for text in (svg, narrow)
-    )
-    return Block(
-        "figure", {"source": source, "narrow": for_phone, "description": description, "caption": caption}
-    )
+    sources = {"source": svg_address(svg), "narrow": narrow and svg_address(narrow)}
+    return Block("figure", sources | {"description": description, "caption": caption})
+
+
+def svg_address(svg: str) -> str:
+    """Return the picture as a data URL, which needs no other file."""
+    return "data:image/svg+xml;base64," + base64.b64encode(svg.encode(errors="replace")).decode()
+
+
+def case_name(file: Path) -> str:
+    """Return what a case is called. Most files are case.toml, so their folders tell them apart."""
+    return file.absolute().parent.name if file.stem == "case" else file.stem
 
 
 def render_page(title: str, result: Result, blocks: Iterable[Block]) -> str:

@@ -1,25 +1,31 @@
 """The parts that the pages of the pipe commands share."""
 
+from functools import partial
+
 import numpy as np
 
 from fem_fouling.arrays import Booleans
 from fem_fouling.case.pipe.inputs import PipeCase
 from fem_fouling.report.core.figures import chart
-from fem_fouling.report.core.page import Block, heading, paragraph
+from fem_fouling.report.core.page import Block, case_name, heading, paragraph, table
 from fem_fouling.report.pipe.charts.axes import aligned_chart
-from fem_fouling.report.pipe.charts.profile import draw_cross_sections, draw_cuts, draw_maps, draw_profile
-from fem_fouling.report.pipe.charts.secondary_flow import draw_secondary_flow, draw_speed_profiles
-from fem_fouling.report.pipe.charts.section import draw_section
-from fem_fouling.report.pipe.charts.solid_view import solid_view
+from fem_fouling.report.pipe.charts.profile import (
+    crossed_limit,
+    draw_cross_sections,
+    draw_cuts,
+    draw_thickness,
+    solid_view,
+)
+from fem_fouling.report.pipe.charts.section import draw_secondary_flow, draw_section, draw_speed_profiles
 from fem_fouling.report.pipe.line_blocks import is_too_long, line_blocks
-from fem_fouling.results.pipe.base import CrossSections, PipeResult, SolvedPipe, layer_name
-from fem_fouling.units.words import amount, counted, degrees_apart, number
+from fem_fouling.results.pipe.base import CrossSections, PipeResult, SolvedPipe, heat_flow, layer_name
+from fem_fouling.results.pipe.cost import Cost, change, cost_sentence
+from fem_fouling.units.conventions import current_units
+from fem_fouling.units.words import MISSING, amount, counted, degrees_apart, number, prefixed
 
 
 def title(subject: str, case: PipeCase) -> str:
-    """Most case files are called case.toml, so the folder's name tells them apart."""
-    source = case.source
-    name = source.absolute().parent.name if source.stem == "case" else source.stem
+    name = case_name(case.source)
     return f"{subject}: {name}" if name else subject
 
 
@@ -32,23 +38,18 @@ def profile_blocks(result: SolvedPipe, seen: Booleans | None = None) -> list[Blo
         caption += " At each point, the true thickness lies in the band with a probability of 95 %."
     if is_too_long(result):
         return line_blocks(result, seen, caption)
+    draw = partial(draw_thickness, case=case, profile=profile, seen=seen)
     if profile.theta is None:
-        return [
-            aligned_chart(
-                f"Thickness of the {layer} along the pipe",
-                lambda figure: draw_profile(figure.subplots(), case, profile, seen),
-                caption=caption,
-            )
-        ]
+        return [aligned_chart(f"Thickness of the {layer} along the pipe", draw, caption=caption)]
     key = ["The pipe unrolled" + (", and below it half the width of the 95 % band." if estimated else ".")]
-    if layer == "deposit" and profile.thickness.min() < (case.fouling.limit or 0) < profile.thickness.max():
+    if crossed_limit(case, profile):
         key.append("The dashed line marks the limit.")
     if seen is not None and not seen.all():
         key.append("Hatched areas are hardly seen by the sensors.")
     return [
         aligned_chart(
             f"Map of the thickness of the {layer}",
-            lambda figure: draw_maps(figure, case, profile, seen),
+            draw,
             height=4.6 if estimated else 2.8,
             caption=" ".join(key),
         ),
@@ -118,13 +119,47 @@ def model_blocks(result: PipeResult) -> list[Block]:
         f"{counted(result.unknowns, 'unknown')}, solved in {number(result.solve_seconds, 2)} s "
         f"on {counted(result.ranks, 'rank')}."
     )
-    effects = ["buoyancy"] * result.buoyant + [
-        "a viscosity that follows the temperature"
-    ] * result.variable_viscosity
-    if effects:
+    solved = {
+        "buoyancy": result.buoyant,
+        "a viscosity that follows the temperature": result.variable_viscosity,
+    }
+    if effects := [name for name, is_solved in solved.items() if is_solved]:
         text += f" The model has {' and '.join(effects)}."
     if isinstance(result, SolvedPipe):
         text += f" Energy balances to {number(100 * abs(result.energy_imbalance), 1)} %."
         if result.mesh_error_K is not None:
             text += f" The mesh error at the sensors is about {degrees_apart(result.mesh_error_K, 1)}."
     return [heading("Model"), paragraph(text)]
+
+
+def cost_blocks(cost: Cost, *, entropy: bool = True) -> list[Block]:
+    """Without `entropy`, only the rows that a plant meters: heat, pressure and power."""
+    clean, fouled = cost.clean, cost.fouled
+    heat, sign = heat_flow(clean.heat_loss_W)
+
+    def row(name: str, before: float, after: float, unit: str) -> tuple[str, ...]:
+        texts = (amount(x, "shaft_power") if unit == "hp" else prefixed(x, unit) for x in (before, after))
+        return name, *texts, change(before, after)
+
+    power = "hp" if current_units() == "us" else "W"
+    rows = [
+        row(heat.capitalize(), sign * clean.heat_loss_W, sign * fouled.heat_loss_W, "W"),
+        row("Pressure drop", clean.pressure_drop_Pa, fouled.pressure_drop_Pa, "Pa"),
+        row("Pumping power", clean.pumping_power_W, fouled.pumping_power_W, power),
+    ]
+    if entropy:
+        by_heat = clean.convection_W_per_K, fouled.convection_W_per_K
+        rows += [
+            row("Entropy made by heat transfer in the fluid", *by_heat, "W/K"),
+            row("Entropy made by friction", clean.friction_W_per_K, fouled.friction_W_per_K, "W/K"),
+            ("Entropy made in the deposit", MISSING, prefixed(fouled.deposit_W_per_K, "W/K"), MISSING),
+        ]
+    return [
+        heading("What the deposit costs"),
+        paragraph(cost_sentence(cost)),
+        table(
+            ("Over this length", "Clean", "With the deposit", "Change"),
+            rows,
+            caption="Both computed by the model, at the same mass flow and inlet temperature.",
+        ),
+    ]

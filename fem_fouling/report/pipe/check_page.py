@@ -1,17 +1,12 @@
 """The report on a case's derivatives and mesh."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
-from fem_fouling.report.core.figures import GREY, chart, legend_above
+from fem_fouling.report.core.figures import GREY, Figure, chart, legend_above
 from fem_fouling.report.core.page import banner, heading, render_page, table
 from fem_fouling.report.pipe.blocks import model_blocks, title
 from fem_fouling.results.pipe.check import CheckResult, check_headline, checks
 from fem_fouling.units.display import shown
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 
 def render(result: CheckResult) -> str:
@@ -28,7 +23,7 @@ def render(result: CheckResult) -> str:
             heading("Taylor test"),
             chart(
                 "Taylor remainder against the size of the step",
-                lambda figure: draw_taylor(figure.subplots(), result),
+                lambda figure: draw_taylor(figure, result),
                 caption="The change in the readings that the derivative does not predict. With an exact "
                 "derivative it falls to a quarter when the step is halved.",
             ),
@@ -36,8 +31,8 @@ def render(result: CheckResult) -> str:
     return render_page(title("Numerical check", result.case), result, blocks + model_blocks(result))
 
 
-def draw_taylor(axes: "Axes", result: CheckResult) -> None:
-    unit = shown("temperature_difference")
+def draw_taylor(figure: Figure, result: CheckResult) -> None:
+    axes, unit = figure.subplots(), shown("temperature_difference")
     steps, remainders = np.array(result.taylor_steps), unit(np.array(result.taylor_remainders_K))
     axes.loglog(steps, remainders, "o-", label="Found", zorder=3)
     for order, line, label in ((2, "--", "Rate 2: exact derivative"), (1, ":", "Rate 1: wrong derivative")):

@@ -1,23 +1,18 @@
 """The report of `entropy`, and its table of sweeps."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from fem_fouling.models.line.entropy_sweep import Sweep
-from fem_fouling.report.core.figures import BLUE, GREEN, GREY, INK, ORANGE, chart, legend_above
-from fem_fouling.report.core.output import csv_text
+from fem_fouling.report.core.csv_text import csv_text
+from fem_fouling.report.core.figures import BLUE, GREEN, GREY, INK, ORANGE, Axes, Figure, chart, legend_above
 from fem_fouling.report.core.page import Block, banner, heading, paragraph, render_page
-from fem_fouling.report.pipe.blocks import title
-from fem_fouling.report.pipe.charts.profile import draw_maps, draw_profile
-from fem_fouling.report.pipe.cost_blocks import cost_blocks
+from fem_fouling.report.pipe.blocks import cost_blocks, title
+from fem_fouling.report.pipe.charts.profile import draw_thickness
 from fem_fouling.results.pipe.entropy import EntropyResult
 from fem_fouling.units.display import shown
 from fem_fouling.units.words import degrees_apart, quantity
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 _TERMS = (("Convection", BLUE), ("Friction", GREEN), ("Deposit", ORANGE))
 _METHODS = {
@@ -32,11 +27,7 @@ def render(result: EntropyResult) -> str:
     blocks = [
         banner(result.headline, " ".join(result.remarks)),
         *cost_blocks(result.cost),
-        chart(
-            "The three terms, clean and fouled",
-            lambda figure: draw_terms(figure.subplots(), result),
-            height=1.8,
-        ),
+        chart("The three terms, clean and fouled", lambda figure: draw_terms(figure, result), height=1.8),
         *(_sweep_blocks(result) if result.sweeps else _profile_blocks(result)),
         heading("Model"),
         paragraph(_METHODS[result.method]),
@@ -59,7 +50,7 @@ def sweep_table(result: EntropyResult) -> str:
     )
 
 
-def draw_increase(axes: "Axes", sweeps: Sequence[Sweep], *, by_flux: bool) -> None:
+def draw_increase(axes: Axes, sweeps: Sequence[Sweep], *, by_flux: bool) -> None:
     for sweep in sweeps:
         label = (
             quantity("heat_flux", sweep.load, digits=3) if by_flux else f"ΔT {degrees_apart(sweep.load, 3)}"
@@ -72,7 +63,7 @@ def draw_increase(axes: "Axes", sweeps: Sequence[Sweep], *, by_flux: bool) -> No
     )
 
 
-def draw_entropy_number(axes: "Axes", sweep: Sweep) -> None:
+def draw_entropy_number(axes: Axes, sweep: Sweep) -> None:
     total = sweep.fouled.sum(axis=1)
     axes.loglog(sweep.reynolds, total, color=INK, linewidth=2.2, label="Fouled")
     axes.loglog(sweep.reynolds, sweep.clean, "--", color=GREY, label="Clean")
@@ -88,7 +79,8 @@ def _sweep_blocks(result: EntropyResult) -> list[Block]:
     by_flux = result.case.outside.heat_flux is not None
     own = next(sweep for sweep in result.sweeps if sweep.is_own)
 
-    def increase(axes: "Axes") -> None:
+    def increase(figure: Figure) -> None:
+        axes = figure.subplots()
         draw_increase(axes, result.sweeps, by_flux=by_flux)
         axes.plot(
             result.reynolds, 100 * result.relative_increase_per_heat, "o", color=INK, ms=7, label="This case"
@@ -100,7 +92,7 @@ def _sweep_blocks(result: EntropyResult) -> list[Block]:
         heading("At other flows and loads"),
         chart(
             "Relative increase of entropy against the Reynolds number",
-            lambda figure: increase(figure.subplots()),
+            increase,
             caption=f"The relative increase η that the same deposit would cause, for several {loads}.",
         ),
         chart(
@@ -114,18 +106,13 @@ def _sweep_blocks(result: EntropyResult) -> list[Block]:
 
 def _profile_blocks(result: EntropyResult) -> list[Block]:
     case, profile = result.case, result.profile
-    if profile.theta is None:
-        picture = chart(
-            "Thickness along the pipe", lambda figure: draw_profile(figure.subplots(), case, profile, None)
-        )
-    else:
-        picture = chart("Map of the thickness", lambda figure: draw_maps(figure, case, profile, None))
-    return [heading("The deposit"), picture]
+    description = "Thickness along the pipe" if profile.theta is None else "Map of the thickness"
+    return [heading("The deposit"), chart(description, lambda figure: draw_thickness(figure, case, profile))]
 
 
-def draw_terms(axes: "Axes", result: EntropyResult) -> None:
+def draw_terms(figure: Figure, result: EntropyResult) -> None:
+    axes, unit = figure.subplots(), shown("entropy_rate")
     states = (result.fouled, result.clean)
-    unit = shown("entropy_rate")
     terms = unit(np.array([(s.convection_W_per_K, s.friction_W_per_K, s.deposit_W_per_K) for s in states]))
     for (name, colour), term, end in zip(_TERMS, terms.T, terms.cumsum(axis=1).T, strict=True):
         axes.barh(["Fouled", "Clean"], term, left=end - term, height=0.65, color=colour, label=name)

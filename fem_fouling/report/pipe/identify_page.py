@@ -1,12 +1,10 @@
 """The report of `identify`, and its table of the fit."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from fem_fouling.arrays import Column
-from fem_fouling.report.core.figures import BLUE, GREEN, GREY, ORANGE, PALE, chart, legend_above
-from fem_fouling.report.core.output import csv_text
+from fem_fouling.report.core.csv_text import csv_text
+from fem_fouling.report.core.figures import BLUE, GREEN, GREY, ORANGE, Figure, chart, legend_above
 from fem_fouling.report.core.page import (
     Block,
     banner,
@@ -18,14 +16,12 @@ from fem_fouling.report.core.page import (
     table,
 )
 from fem_fouling.report.pipe.blocks import title
-from fem_fouling.report.pipe.charts.axes import MANY_POINTS, Along
+from fem_fouling.report.pipe.charts.axes import MANY_POINTS, Along, draw_noise_band
+from fem_fouling.report.pipe.output import residual_columns
 from fem_fouling.results.pipe.base import heat_flow
 from fem_fouling.results.pipe.identify import IdentifyResult, in_words
 from fem_fouling.units.display import shown
 from fem_fouling.units.words import number, prefixed, quantity_range, temperature_text
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 _MODEL = (
     "A 1-D march along the pipe, fitted by Levenberg-Marquardt. Inside: Gnielinski's correlation, or "
@@ -57,38 +53,28 @@ def fit_table(result: IdentifyResult) -> str:
 
 
 def fit_columns(result: IdentifyResult) -> dict[str, Column]:
-    readings = result.readings
-    return {
-        "z [m]": readings.sensors.z,
-        "measured [K]": readings.temperature,
-        "predicted [K]": result.predicted,
-        "residual [K]": readings.temperature - result.predicted,
-        "sensor": readings.sensors.names,
-    }
+    sensors, fit = result.readings.sensors, residual_columns(result.readings, result.predicted)
+    return {"z [m]": sensors.z, **fit, "sensor": sensors.names}
 
 
-def draw_fit(figure: "Figure", result: IdentifyResult) -> None:
+def draw_fit(figure: Figure, result: IdentifyResult) -> None:
     """The fluid has a panel of its own, as it may be far warmer than any sensor."""
     state, sensors, along = result.march, result.readings.sensors, Along(result.case.pipe.length)
     top, middle, bottom = figure.subplots(3, sharex=True, height_ratios=(2, 4, 2))
     inside, z, many = state.z >= 0, along(sensors.z), len(sensors) > MANY_POINTS
-    top.plot(along(state.z[inside]), shown("temperature")(state.fluid[inside]), color=GREEN)
-    top.set_ylabel(shown("temperature").label("Fluid"))
-    read, degree = result.readings.temperature, shown("temperature_difference")
-    for axes, measured in ((middle, shown("temperature")(read)), (bottom, degree(read - result.predicted))):
+    read, level, degree = result.readings.temperature, shown("temperature"), shown("temperature_difference")
+    top.plot(along(state.z[inside]), level(state.fluid[inside]), color=GREEN)
+    top.set_ylabel(level.label("Fluid"))
+    for axes, measured in ((middle, level(read)), (bottom, degree(read - result.predicted))):
         axes.plot(z, measured, "o", color=BLUE, label="Measured", clip_on=False, rasterized=many)
     if np.isnan(sensors.radii).all():
-        middle.plot(
-            along(state.z[inside]), shown("temperature")(state.surface[inside]), color=ORANGE, label="Model"
-        )
+        middle.plot(along(state.z[inside]), level(state.surface[inside]), color=ORANGE, label="Model")
     else:
-        middle.plot(
-            z, shown("temperature")(result.predicted), "_", color=ORANGE, ms=9, label="Model", rasterized=many
-        )
-    middle.set_ylabel(shown("temperature").label("At the sensors"))
+        middle.plot(z, level(result.predicted), "_", color=ORANGE, ms=9, label="Model", rasterized=many)
+    middle.set_ylabel(level.label("At the sensors"))
     legend_above(middle)
     if result.converged:
-        bottom.axhspan(-2 * degree(result.noise_K), 2 * degree(result.noise_K), color=PALE, zorder=0)
+        draw_noise_band(bottom, result.noise_K)
     bottom.axhline(0, color=GREY, linewidth=0.8)
     bottom.set_ylabel(degree.label("Residual"))
     along.label(bottom)

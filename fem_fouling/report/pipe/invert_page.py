@@ -17,12 +17,15 @@ from fem_fouling.report.core.page import (
     shares,
     table,
 )
-from fem_fouling.report.pipe.blocks import model_blocks, profile_blocks, section_blocks, title
+from fem_fouling.report.pipe.blocks import cost_blocks, model_blocks, profile_blocks, section_blocks, title
 from fem_fouling.report.pipe.charts.axes import aligned_chart
-from fem_fouling.report.pipe.charts.fit import draw_convergence, draw_fit, has_angles
-from fem_fouling.report.pipe.cost_blocks import cost_blocks
-from fem_fouling.report.pipe.input_names import input_name
-from fem_fouling.report.pipe.log_blocks import log_fit_blocks
+from fem_fouling.report.pipe.charts.fit import (
+    draw_convergence,
+    draw_fit,
+    draw_log_fit,
+    drawn_sensors,
+    has_angles,
+)
 from fem_fouling.report.pipe.survey_blocks import camera_blocks, thermogram_blocks
 from fem_fouling.results.pipe.base import layer_name, operation, place
 from fem_fouling.results.pipe.invert import (
@@ -38,6 +41,27 @@ from fem_fouling.units import words
 
 _ROWS_SET_ASIDE = 30
 _LEAST_SHARE = 0.01
+
+_OWNERS = {
+    "pipe": "the pipe's",
+    "fouling": "the deposit's",
+    "fluid": "the fluid's",
+    "insulation": "the insulation's",
+    "heater": "the heater's",
+}
+_NAMES = {
+    "pipe.conductivity": "the wall's conductivity",
+    "fluid.mass_flow": "the flow rate",
+    "fluid.inlet_temperature": "the fluid's temperature",
+    "outside.temperature": "the air's temperature",
+    "outside.wind_speed": "the wind",
+    "outside.emissivity": "the surface's emissivity",
+    "outside.film_coefficient": "the cooling by the air",
+    "outside.heat_flux": "the heat flux",
+    "closure.inner_film": "factor on the heat transfer inside",
+    "closure.outer_film": "factor on the cooling by the air",
+    "closure.friction": "factor on the friction",
+}
 
 
 def render(result: InvertResult) -> str:
@@ -92,12 +116,9 @@ def _key_figures(result: InvertResult) -> Block:
         chance = words.probability(result.probability_over_limit)
         tiles.append(("Chance of being over the limit", chance, "with the verdict's allowances"))
     if of_deposit and result.converged and (is_doubtful(result) or result.verdict == "clean"):
-        note = (
-            "a patch could be missed"
-            if result.detection_limit_m is None
-            else "thinnest patch that would show"
-        )
-        tiles.append(("Detection limit", detectable(result.detection_limit_m), note))
+        least = result.detection_limit_m
+        note = "a patch could be missed" if least is None else "thinnest patch that would show"
+        tiles.append(("Detection limit", detectable(least), note))
     if result.measured_at:
         day, _, time = result.measured_at.partition("T")
         tiles.append(("Measured", day, time))
@@ -122,7 +143,7 @@ def _thickness(result: InvertResult) -> list[Block]:
 
 def _fit(result: InvertResult) -> list[Block]:
     if result.log:
-        return log_fit_blocks(result)
+        return _log_fit(result)
     around = has_angles(result.readings.sensors)
     caption = "A residual is the measured temperature less the calculated one. "
     caption += "" if around else "The grey band is twice the noise, and should hold 19 in 20. "
@@ -156,7 +177,7 @@ def _fit(result: InvertResult) -> list[Block]:
 def _accuracy(result: InvertResult) -> list[Block]:
     if not result.error_budget or not result.converged:
         return []
-    named = {input_name(key): share for key, share in result.error_budget.items() if share >= _LEAST_SHARE}
+    named = {_input_name(key): share for key, share in result.error_budget.items() if share >= _LEAST_SHARE}
     caption = (
         "Each source's share of the uncertainty (the variance) of the thickness in the chart. Knowing the "
         "first better narrows the band most. Shares under 1 % are left out."
@@ -168,7 +189,7 @@ def _parameters(result: InvertResult) -> list[Block]:
     case = result.case
     rows = [
         (
-            input_name(key),
+            _input_name(key),
             words.uncertain_quantity(key, case.value(key), case.uncertainties[key])
             if key in case.uncertainties
             else words.MISSING,
@@ -192,21 +213,42 @@ def _operation(result: InvertResult) -> list[Block]:
     """Left out when in doubt: these follow from the thickness, and have no band of their own to show it."""
     if is_doubtful(result):
         return []
-    blocks = [heading("Operation"), key_figures(operation(result))]
-    return (
-        blocks + cost_blocks(result.cost, entropy=False)
-        if result.cost and result.verdict != "clean"
-        else blocks
-    )
+    cost = cost_blocks(result.cost, entropy=False) if result.cost and result.verdict != "clean" else []
+    return [heading("Operation"), key_figures(operation(result)), *cost]
 
 
 def _convergence(result: InvertResult) -> list[Block]:
     blocks = [heading("Convergence"), paragraph(stop_sentence(result))]
     if len(result.history) > 1:
-        draw = partial(draw_convergence, history=result.history, noise=result.noise_K)
-        blocks.append(
-            aligned_chart(
-                "Residual and greatest thickness at each iteration", draw, height=2.4, phone_height=4.6
-            )
-        )
+        description = "Residual and greatest thickness at each iteration"
+        draw = partial(draw_convergence, result=result)
+        blocks.append(aligned_chart(description, draw, height=2.4, phone_height=4.6))
     return blocks
+
+
+def _log_fit(result: InvertResult) -> list[Block]:
+    assert result.log
+    drawn, count = len(drawn_sensors(result.log)), len(result.log.sensors)
+    caption = f"{drawn} of the {count} sensors are drawn; fit.csv has them all. " if drawn < count else ""
+    caption += (
+        "The model's curves include each sensor's estimated offset, gain, lag and slow drift. A residual is "
+        "the measured temperature less the model's. The grey band is twice the noise, and should hold 19 in "
+        "20."
+    )
+    return [
+        heading("Measured and modelled curves"),
+        paragraph(fit_sentence(result)),
+        aligned_chart(
+            "Measured and modelled temperatures in time, and their differences",
+            lambda figure: draw_log_fit(figure, result),
+            height=5.0,
+            caption=caption,
+        ),
+    ]
+
+
+def _input_name(key: str) -> str:
+    """Of a case key, with a capital. A name that is a phrase already is left as it is."""
+    table, _, name = key.partition(".")
+    phrase = _NAMES.get(key) or (f"{_OWNERS[table]} {name.replace('_', ' ')}" if table in _OWNERS else key)
+    return phrase[:1].upper() + phrase[1:] if " " in phrase else phrase

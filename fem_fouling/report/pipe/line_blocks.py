@@ -1,22 +1,16 @@
 """The profile of a line that is too long to draw point by point: an outline, a close view, and a list."""
 
-from dataclasses import replace
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from fem_fouling.arrays import Booleans, Floats
 from fem_fouling.case.pipe.profile import Profile
-from fem_fouling.report.core.figures import BLUE, legend_above
+from fem_fouling.report.core.figures import BLUE, Figure, legend_above
 from fem_fouling.report.core.page import Block, table
 from fem_fouling.report.pipe.charts.axes import Along, aligned_chart
-from fem_fouling.report.pipe.charts.profile import draw_profile
+from fem_fouling.report.pipe.charts.profile import deposit_limit, draw_profile
 from fem_fouling.results.pipe.base import SolvedPipe, layer_name, place
 from fem_fouling.units.display import shown
 from fem_fouling.units.words import amount, counted, thickness_text
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 _MOST_POINTS = 1201  # of a profile that is drawn whole: about two to a pixel
 _FEWEST_BORES = 100  # of length, below which a stretch of the outline is shorter than any deposit's detail
@@ -52,7 +46,7 @@ def line_blocks(result: SolvedPipe, seen: Booleans | None, caption: str) -> list
     ]
 
 
-def _draw_outline(figure: "Figure", result: SolvedPipe, seen: Booleans) -> None:
+def _draw_outline(figure: Figure, result: SolvedPipe, seen: Booleans) -> None:
     profile, axes = result.profile, figure.subplots()
     edges = np.linspace(profile.z[0], profile.z[-1], _STRETCHES + 1)
     starts = np.unique(np.searchsorted(profile.z, edges[:-1]))
@@ -61,14 +55,10 @@ def _draw_outline(figure: "Figure", result: SolvedPipe, seen: Booleans) -> None:
     def steps(reduction: np.ufunc, values: Floats) -> Floats:
         return np.asarray(reduction.reduceat(values, starts).repeat(2, axis=0))
 
-    counts, outline = (
-        steps(np.add, np.ones(seen.shape)),
-        Profile(z, None, steps(np.maximum, profile.thickness)),
-    )
-    if profile.lower is not None and profile.upper is not None:
-        outline = replace(
-            outline, lower=steps(np.minimum, profile.lower), upper=steps(np.maximum, profile.upper)
-        )
+    lower = None if profile.lower is None else steps(np.minimum, profile.lower)
+    upper = None if profile.upper is None else steps(np.maximum, profile.upper)
+    outline = Profile(z, None, steps(np.maximum, profile.thickness), lower, upper)
+    counts = steps(np.add, np.ones(seen.shape))
     draw_profile(axes, result.case, outline, steps(np.add, seen.astype(float)) > counts / 2)
     axes.lines[0].set(label="Greatest", linewidth=1.2)
     mean = shown("thickness")(steps(np.add, profile.thickness) / counts)
@@ -76,7 +66,7 @@ def _draw_outline(figure: "Figure", result: SolvedPipe, seen: Booleans) -> None:
     legend_above(axes)
 
 
-def _draw_close(figure: "Figure", result: SolvedPipe, seen: Booleans) -> None:
+def _draw_close(figure: Figure, result: SolvedPipe, seen: Booleans) -> None:
     profile, axes = result.profile, figure.subplots()
     peak = np.where(seen, profile.thickness, -1.0).argmax()
     first = int(np.clip(peak - _CLOSE_POINTS // 2, 0, len(profile.z) - _CLOSE_POINTS))
@@ -85,12 +75,11 @@ def _draw_close(figure: "Figure", result: SolvedPipe, seen: Booleans) -> None:
     close = Profile(profile.z[rows], None, profile.thickness[rows], lower, upper)
     draw_profile(axes, result.case, close, seen[rows])
     axes.set_xlim(*Along(result.case.pipe.length)(close.z[[0, -1]]))
-    axes.ticklabel_format(axis="x", useOffset=False)
 
 
 def _over_the_limit(result: SolvedPipe, seen: Booleans) -> list[Block]:
-    profile, limit = result.profile, result.case.fouling.limit
-    if limit is None or layer_name(result.case) != "deposit":
+    profile, limit = result.profile, deposit_limit(result.case)
+    if limit is None:
         return []
     thickness = profile.thickness[:, 0]
     over = (thickness > limit) & seen[:, 0]

@@ -1,11 +1,18 @@
 """The report on what a set-up could detect, and where its sensors should go."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
-from fem_fouling.report.core.figures import BLUE, GREY, INK, legend_above
-from fem_fouling.report.core.page import Block, banner, heading, key_figures, paragraph, render_page, table
+from fem_fouling.report.core.figures import BLUE, GREY, INK, Figure, legend_above
+from fem_fouling.report.core.page import (
+    Block,
+    Tile,
+    banner,
+    heading,
+    key_figures,
+    paragraph,
+    render_page,
+    table,
+)
 from fem_fouling.report.pipe.blocks import model_blocks, title
 from fem_fouling.report.pipe.charts.axes import Along, aligned_chart, degrees, draw_map
 from fem_fouling.results.pipe.plan import (
@@ -20,37 +27,26 @@ from fem_fouling.results.pipe.plan import (
 from fem_fouling.units import words
 from fem_fouling.units.display import shown
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
 _ROWS = 40
 
 
 def render(result: PlanResult) -> str:
+    proposed = f"with {words.counted(len(result.proposed), 'sensor')}"
+    tiles: list[Tile] = [
+        ("Thinnest patch detected", detectable(result.detection_limit_m), "wherever it lies"),
+        ("Thinnest even layer", detectable(result.uniform_detection_limit_m)),
+        ("Thinnest patch, as proposed", detectable(result.proposed_detection_limit_m), proposed),
+    ]
     blocks = [
         _answer(result),
-        key_figures(
-            [
-                (
-                    "Thinnest patch detected",
-                    detectable(result.detection_limit_m),
-                    "wherever it lies",
-                ),
-                ("Thinnest even layer", detectable(result.uniform_detection_limit_m)),
-                (
-                    "Thinnest patch, as proposed",
-                    detectable(result.proposed_detection_limit_m),
-                    f"with {words.counted(len(result.proposed), 'sensor')}",
-                ),
-            ]
-        ),
+        key_figures(tiles),
         *_pulse(result),
         *_what_would_show(result),
         heading("Where the sensors should go"),
         paragraph(placement_sentence(result)),
         aligned_chart(
             "The proposed sensors and the expected band",
-            lambda figure: draw_placement(figure.subplots(), result),
+            lambda figure: draw_placement(figure, result),
             caption="The proposed sensors, and half the width of the 95 % band to be expected.",
         ),
         _positions(result),
@@ -69,18 +65,11 @@ def _answer(result: PlanResult) -> Block:
 def _pulse(result: PlanResult) -> list[Block]:
     if not (pulse := result.pulse):
         return []
+    flux, under = words.amount(pulse.heat_flux_W_per_m2, "heat_flux"), words.thickness_text(pulse.thickness_m)
     tiles = [
-        (
-            "Heater's power",
-            words.amount(pulse.power_W, "power"),
-            words.amount(pulse.heat_flux_W_per_m2, "heat_flux"),
-        ),
+        ("Heater's power", words.amount(pulse.power_W, "power"), flux),
         ("Pulse", seconds(pulse.duration_s), f"in a log of {seconds(pulse.log_duration_s)}"),
-        (
-            "Rise of the wall",
-            words.degrees_apart(pulse.rise_K),
-            f"under {words.thickness_text(pulse.thickness_m)}",
-        ),
+        ("Rise of the wall", words.degrees_apart(pulse.rise_K), f"under {under}"),
     ]
     return [heading("The pulse to apply"), key_figures(tiles), paragraph(pulse_sentence(pulse))]
 
@@ -93,51 +82,37 @@ def _what_would_show(result: PlanResult) -> list[Block]:
         heading("What would show"),
         aligned_chart(
             "The thinnest patch that would be detected, by position",
-            lambda figure: _draw_detectable(figure.subplots(), result),
+            lambda figure: _draw_detectable(figure, result),
             caption="The thinnest patch that would be detected, by where it lies."
             + ("" if seen.all() else " In the grey parts, none would be sure to."),
         ),
     ]
 
 
-def _draw_detectable(axes: "Axes", result: PlanResult) -> None:
-    profile, along = result.detectable, Along(result.case.pipe.length)
+def _draw_detectable(figure: Figure, result: PlanResult) -> None:
+    axes, profile, along = figure.subplots(), result.detectable, Along(result.case.pipe.length)
     if profile.theta is not None:
-        draw_map(
-            axes, along, profile, profile.thickness, shown("thickness").label("Detection limit"), "Purples"
-        )
+        draw_map(axes, along, profile, profile.thickness, "Detection limit", "Purples")
     else:
         z, thickness = along(profile.z), shown("thickness")(profile.thickness[:, 0])
-        blind = ~np.isfinite(thickness)
+        blind, full_height = ~np.isfinite(thickness), axes.get_xaxis_transform()
         axes.plot(z, np.where(blind, np.nan, thickness), color=BLUE)
-        axes.fill_between(
-            z,
-            0,
-            1,
-            where=blind.tolist(),
-            transform=axes.get_xaxis_transform(),
-            color=GREY,
-            alpha=0.3,
-            linewidth=0,
-        )
+        axes.fill_between(z, 0, 1, where=blind.tolist(), transform=full_height, color=GREY, alpha=0.3, lw=0)
         axes.set(ylim=(0, 1.1 * axes.get_ylim()[1]), ylabel=shown("thickness").label("Detection limit"))
     along.label(axes)
 
 
-def draw_placement(axes: "Axes", result: PlanResult) -> None:
+def draw_placement(figure: Figure, result: PlanResult) -> None:
     band, sensors, along = result.band, result.proposed, Along(result.case.pipe.length)
+    axes, unit = figure.subplots(), shown("thickness")
     if band.theta is not None:
-        draw_map(axes, along, band, band.thickness, shown("thickness").label("Uncertainty, ±"), "Purples")
+        draw_map(axes, along, band, band.thickness, "Uncertainty, ±", "Purples")
         heights = degrees(sensors.angles)
     else:
         even = result.even_band
-        axes.plot(
-            along(band.z), shown("thickness")(band.thickness[:, 0]), color=BLUE, label="As proposed", zorder=3
-        )
-        axes.plot(
-            along(even.z), shown("thickness")(even.thickness[:, 0]), "--", color=GREY, label="Evenly spaced"
-        )
-        axes.set(ylim=(0, 1.1 * axes.get_ylim()[1]), ylabel=shown("thickness").label("Uncertainty, ±"))
+        axes.plot(along(band.z), unit(band.thickness[:, 0]), color=BLUE, label="As proposed", zorder=3)
+        axes.plot(along(even.z), unit(even.thickness[:, 0]), "--", color=GREY, label="Evenly spaced")
+        axes.set(ylim=(0, 1.1 * axes.get_ylim()[1]), ylabel=unit.label("Uncertainty, ±"))
         heights = np.zeros(len(sensors))
     axes.plot(
         along(sensors.z), heights, "o", color=INK, markeredgecolor="white", markersize=6, clip_on=False,
@@ -148,7 +123,7 @@ def draw_placement(axes: "Axes", result: PlanResult) -> None:
 
 
 def _positions(result: PlanResult) -> Block:
-    sensors = result.proposed
+    sensors, unit = result.proposed, shown("thickness")
     use = (
         "Name them in [readings.channels]."
         if result.pulse
@@ -159,12 +134,10 @@ def _positions(result: PlanResult) -> Block:
         return paragraph(note)
     columns = {
         "Sensor": [str(index + 1) for index in range(len(sensors))],
-        shown("thickness").label("z"): [f"{shown('thickness')(z):.1f}" for z in sensors.z],
+        unit.label("z"): [f"{unit(z):.1f}" for z in sensors.z],
     }
     if sensors.theta is not None:
         columns["θ"] = [f"{angle:.0f}°" for angle in degrees(sensors.theta)]
     if not np.isnan(sensors.radii).any():
-        columns[shown("thickness").label("r")] = [
-            words.number(shown("thickness")(r), 4) for r in sensors.radii
-        ]
+        columns[unit.label("r")] = [words.number(unit(r), 4) for r in sensors.radii]
     return table(list(columns), zip(*columns.values(), strict=True), caption=note)

@@ -26,7 +26,8 @@ class CheckResult(PipeResult):
     """The error of the energy balance, relative to the heat loss."""
 
     def summary(self) -> str:
-        return check_summary(self)
+        lines = [f"{name}: {found} (expected: {expected})." for name, found, expected in checks(self)]
+        return "\n".join([check_headline(self) + ".", *lines])
 
 
 def check_headline(result: CheckResult) -> str:
@@ -45,8 +46,3 @@ def checks(result: CheckResult) -> list[tuple[str, str, str]]:
         ("Mesh error", degrees_apart(result.mesh_error_K), "less than the sensors' noise"),
         ("Energy imbalance", f"{number(100 * abs(result.energy_imbalance), 2)} %", "less than 0.1 %"),
     ]
-
-
-def check_summary(result: CheckResult) -> str:
-    lines = [f"{name}: {found} (expected: {expected})." for name, found, expected in checks(result)]
-    return "\n".join([check_headline(result) + ".", *lines])

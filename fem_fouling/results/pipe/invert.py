@@ -7,7 +7,7 @@ import numpy as np
 
 from fem_fouling.arrays import Booleans, Floats
 from fem_fouling.inference.verdict import Verdict
-from fem_fouling.interval import Interval
+from fem_fouling.interval import Z95, Interval
 from fem_fouling.results.base import detail
 from fem_fouling.results.pipe.base import SolvedPipe, layer_name, thickest_place
 from fem_fouling.results.pipe.cost import Cost, cost_sentence
@@ -108,7 +108,33 @@ class InvertResult(SolvedPipe):
         return self.readings.sensors.labels
 
     def summary(self) -> str:
-        return invert_summary(self)
+        lines = [invert_headline(self) + ".", self.verdict_reason]
+        if self.converged and is_doubtful(self):
+            lines.append(
+                f"The greatest thickness may be anything from {thickness_range(self.max_thickness)}."
+            )
+        elif self.converged and self.verdict != "clean":
+            lines.append(
+                f"Thickest at {self.peak_place}: {thickness_range(self.max_thickness)} "
+                f"(95 % range). Mean thickness {thickness_text(self.mean_thickness_m)}."
+            )
+        if self.converged and self.unseen_fraction > 0:
+            lines.append(unseen_sentence(self))
+        lines += [fit_sentence(self), stop_sentence(self)]
+        if names := self.set_aside:
+            more = f" and {len(names) - _NAMES_SHOWN} more" if len(names) > _NAMES_SHOWN else ""
+            lines.append(f"Set aside: {', '.join(names[:_NAMES_SHOWN])}{more}.")
+        if not is_doubtful(self):
+            lines += [
+                f"Estimated {key}: {quantity(key, found.value, digits=4)} ({quantity_range(key, found)})."
+                for key, found in self.parameters.items()
+                if key in self.case.uncertainties and _is_revised(self, key)
+            ]
+            if self.cost and self.verdict != "clean":
+                lines.append(cost_sentence(self.cost))
+        if self.next_step:
+            lines.append(f"Next step: {self.next_step}")
+        return "\n".join(lines)
 
 
 def is_doubtful(result: InvertResult) -> bool:
@@ -159,32 +185,4 @@ def _is_revised(result: InvertResult, key: str) -> bool:
     """Whether the readings moved an input by a tenth of its uncertainty, or narrowed it by a tenth."""
     estimate, deviation = result.parameters[key], result.case.uncertainties[key]
     moved = abs(estimate.value - result.case.value(key)) > deviation / 10
-    return moved or estimate.upper - estimate.lower < 0.9 * 2 * 1.96 * deviation
-
-
-def invert_summary(result: InvertResult) -> str:
-    lines = [invert_headline(result) + ".", result.verdict_reason]
-    if result.converged and is_doubtful(result):
-        lines.append(f"The greatest thickness may be anything from {thickness_range(result.max_thickness)}.")
-    elif result.converged and result.verdict != "clean":
-        lines.append(
-            f"Thickest at {result.peak_place}: {thickness_range(result.max_thickness)} "
-            f"(95 % range). Mean thickness {thickness_text(result.mean_thickness_m)}."
-        )
-    if result.converged and result.unseen_fraction > 0:
-        lines.append(unseen_sentence(result))
-    lines += [fit_sentence(result), stop_sentence(result)]
-    if names := result.set_aside:
-        more = f" and {len(names) - _NAMES_SHOWN} more" if len(names) > _NAMES_SHOWN else ""
-        lines.append(f"Set aside: {', '.join(names[:_NAMES_SHOWN])}{more}.")
-    if not is_doubtful(result):
-        lines += [
-            f"Estimated {key}: {quantity(key, estimate.value, digits=4)} ({quantity_range(key, estimate)})."
-            for key, estimate in result.parameters.items()
-            if key in result.case.uncertainties and _is_revised(result, key)
-        ]
-        if result.cost and result.verdict != "clean":
-            lines.append(cost_sentence(result.cost))
-    if result.next_step:
-        lines.append(f"Next step: {result.next_step}")
-    return "\n".join(lines)
+    return moved or estimate.upper - estimate.lower < 0.9 * 2 * Z95 * deviation

@@ -7,13 +7,7 @@ from fem_fouling.case.pipe.profile import Profile
 from fem_fouling.readings.sensors import Sensors
 from fem_fouling.results.base import detail
 from fem_fouling.results.pipe.base import PipeResult, layer_name
-from fem_fouling.units.words import (
-    amount,
-    counted,
-    degrees_apart,
-    temperature_text,
-    thickness_text,
-)
+from fem_fouling.units.words import amount, counted, degrees_apart, temperature_text, thickness_text
 
 
 @dataclass(frozen=True)
@@ -75,7 +69,10 @@ class PlanResult(PipeResult):
     """The proposed heat pulse, for a transient case."""
 
     def summary(self) -> str:
-        return plan_summary(self)
+        pulse = [pulse_sentence(self.pulse)] if self.pulse else []
+        return "\n".join(
+            [plan_headline(self) + ".", even_layer_sentence(self), *pulse, placement_sentence(self)]
+        )
 
 
 def detectable(thickness: float | None) -> str:
@@ -126,11 +123,4 @@ def placement_sentence(result: PlanResult) -> str:
         f"{counted(len(result.proposed), 'sensor')} placed as proposed would give a 95 % band of "
         f"± {thickness_text(result.band_half_width_m)} on average; evenly spaced, "
         f"± {thickness_text(result.even_band_half_width_m)}."
-    )
-
-
-def plan_summary(result: PlanResult) -> str:
-    pulse = [pulse_sentence(result.pulse)] if result.pulse else []
-    return "\n".join(
-        [plan_headline(result) + ".", even_layer_sentence(result), *pulse, placement_sentence(result)]
     )

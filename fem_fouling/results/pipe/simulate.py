@@ -11,7 +11,8 @@ class SimulateResult(SolvedPipe):
     """Simulated temperatures at the case's sensors."""
 
     def summary(self) -> str:
-        return simulate_summary(self)
+        figures = ", ".join(f"{name.lower()} {value}" for name, value in operation(self))
+        return f"{simulate_headline(self)}.\n{simulated_sentence(self)}\n{figures[0].upper()}{figures[1:]}."
 
 
 def simulate_headline(result: SimulateResult) -> str:
@@ -29,8 +30,3 @@ def simulated_sentence(result: SimulateResult) -> str:
         f"{counted(len(temperature), 'simulated reading')}, "
         f"from {temperature_text(temperature.min())} to {temperature_text(temperature.max())}."
     )
-
-
-def simulate_summary(result: SimulateResult) -> str:
-    figures = ", ".join(f"{name.lower()} {value}" for name, value in operation(result))
-    return f"{simulate_headline(result)}.\n{simulated_sentence(result)}\n{figures[0].upper()}{figures[1:]}."

@@ -21,8 +21,8 @@ from fem_fouling.readings.thermography.view import ImageView, Mask, Patches
 from fem_fouling.report.core.figures import chart
 from fem_fouling.report.core.page import render_page
 from fem_fouling.report.pipe import check_page, invert_page, plan_page, simulate_page
+from fem_fouling.report.pipe.charts.profile import solid_view
 from fem_fouling.report.pipe.charts.section import radii
-from fem_fouling.report.pipe.charts.solid_view import solid_view
 from fem_fouling.results.pipe.invert import Iteration
 
 pytestmark = pytest.mark.filterwarnings("error")
