@@ -1,11 +1,16 @@
-"""The process's surroundings: its cache folder and its environment variables."""
+"""The process's surroundings: its cache and scratch folders, and its environment variables."""
 
+import errno
 import os
+import shutil
+import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from fem_fouling.errors import InstallationError
+
+DISK_FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 def cache_folder() -> Path:
@@ -20,6 +25,14 @@ def unusable_cache(cause: Exception) -> InstallationError:
         f"cannot keep the compiled equations in the cache folder {cache_folder()} ({reason}). "
         "Set XDG_CACHE_HOME to a folder that has free space, and where you may write and run programs"
     )
+
+
+def sweep_abandoned(folder: Path, pattern: str, days: float = 1) -> None:
+    """Remove the scratch folders that killed runs left behind: those untouched for so many days."""
+    for left in folder.glob(pattern):
+        with suppress(OSError):
+            if time.time() - left.stat().st_mtime > days * 24 * 3600:
+                shutil.rmtree(left)
 
 
 @contextmanager

@@ -5,7 +5,7 @@ from typing import Any
 
 import fem_fouling
 from fem_fouling.commands.api.command import command
-from fem_fouling.commands.bundled import example_folder
+from fem_fouling.commands.init import example_folder
 from fem_fouling.errors import InputError
 from fem_fouling.paths import StrPath
 from fem_fouling.results.base import Result

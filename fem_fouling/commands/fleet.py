@@ -11,11 +11,12 @@ from fem_fouling.caution import Caution
 from fem_fouling.commands.api.command import command, wrong_type
 from fem_fouling.commands.api.sources import CaseSource
 from fem_fouling.commands.batch.job import Job
-from fem_fouling.commands.batch.pool import run_jobs
+from fem_fouling.commands.batch.worker import run_jobs
 from fem_fouling.errors import InputError
 from fem_fouling.parallel import size
 from fem_fouling.paths import StrPath
 from fem_fouling.report.core.output import check_writable, csv_text, write_outputs
+from fem_fouling.report.core.page import case_name
 from fem_fouling.report.fleet import fleet_columns, fleet_page
 from fem_fouling.results.fleet import STANDINGS, FleetEntry, FleetResult, urgency
 from fem_fouling.units.conventions import Units, adopt_site, with_units
@@ -124,9 +125,9 @@ def _folder(name: str, case: CaseSource, output: Path | None) -> str:
     """Where a case's results go. It depends on no other case, and holds if cases and output move together."""
     if not isinstance(case, Path):
         return f"cases/{name.replace(' ', '-')}"
-    title = case.absolute().parent.name if case.stem == "case" else case.stem
+    title = re.sub(r"[^\w-]+", "-", case_name(case))[:_LONGEST_NAME].strip("-") or "case"
     digest = hashlib.sha256(os.fsencode(os.path.relpath(case, output or "."))).hexdigest()
-    return f"cases/{re.sub(r'[^\w-]+', '-', title)[:_LONGEST_NAME].strip('-') or 'case'}-{digest[:8]}"
+    return f"cases/{title}-{digest[:8]}"
 
 
 def _usual_workers() -> int:

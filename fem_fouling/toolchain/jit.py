@@ -5,7 +5,6 @@ private folder, which one rename then publishes. So an entry is whole or absent,
 on like or unlike nodes, can share the cache.
 """
 
-import errno
 import functools
 import hashlib
 import logging
@@ -14,7 +13,6 @@ import shutil
 import sys
 import sysconfig
 import tempfile
-import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -29,12 +27,9 @@ import ffcx
 import ufl
 from ffcx.options import get_options
 
-from fem_fouling.environment import cache_folder, unusable_cache, variable
+from fem_fouling.environment import DISK_FULL, cache_folder, sweep_abandoned, unusable_cache, variable
 from fem_fouling.errors import InstallationError
 from fem_fouling.toolchain.compiler import Target, explain_failure, targets
-
-_ABANDONED_SECONDS = 24 * 3600
-_DISK_ERRORS = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 _listeners: list[Callable[[str], None]] = []
 
@@ -95,7 +90,7 @@ def _compiled(form: ufl.Form) -> dict[str, Any]:
                 if not output:
                     _publish(folder, entry)
                     return _load(form, entry, target)
-            for code in _DISK_ERRORS:
+            for code in DISK_FULL:
                 if os.strerror(code) in output:
                     raise OSError(code, os.strerror(code))
     except (OSError, ImportError) as error:
@@ -152,10 +147,7 @@ def _publish(folder: Path, entry: Path) -> None:
 def _workshop(forms: Path) -> Iterator[Path]:
     """A private folder beside the entries. Those that killed runs left long ago are swept away."""
     forms.mkdir(parents=True, exist_ok=True)
-    for old in forms.glob("building-*"):
-        with suppress(OSError):
-            if time.time() - old.stat().st_mtime > _ABANDONED_SECONDS:
-                shutil.rmtree(old)
+    sweep_abandoned(forms, "building-*")
     folder = forms / f"building-{os.urandom(8).hex()}"
     folder.mkdir()  # unlike mkdtemp, readable by the others who share this cache
     try:

@@ -1,5 +1,9 @@
-"""The routes of the page. The browser's side is in static/, and loads nothing from elsewhere."""
+"""The routes of the page, and the guard that keeps other sites in the user's browser from using them.
 
+The browser's side is in static/, and loads nothing from elsewhere.
+"""
+
+import re
 import shlex
 import sys
 import threading
@@ -18,9 +22,7 @@ from fem_fouling.terminal import describe
 from fem_fouling.web.cases import WouldReplace, command_of, filled, open_case, save_case, sections
 from fem_fouling.web.data import look_at, preview
 from fem_fouling.web.folder import Folder
-from fem_fouling.web.form.draft import Draft
-from fem_fouling.web.form.picture import length_text, scale_of
-from fem_fouling.web.guard import REPORT_POLICY, add_policies, refuse_strangers
+from fem_fouling.web.form.draft import Draft, length_text, scale_of
 from fem_fouling.web.listing import contents, listed_result
 from fem_fouling.web.runs import Runs
 
@@ -28,12 +30,24 @@ type Json = dict[str, Any]
 
 _LARGEST_DRAFT = 1 << 20  # bytes, as for a case file
 
+# A hostile name can be made to resolve to loopback, but the browser still sends that name as Host.
+# Any port will do, so that an SSH tunnel works.
+_OWN_HOST = re.compile(r"(127\.0\.0\.1|localhost)(:\d{1,5})?", re.IGNORECASE)
+_PAGE_POLICY = (
+    "default-src 'self'; img-src 'self' data:; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
+)
+# A report may have come from anywhere. In a sandbox it has no origin, and so is a stranger to the page.
+_REPORT_POLICY = (
+    "sandbox allow-scripts allow-modals; default-src 'none'; img-src data:; style-src 'unsafe-inline'; "
+    "script-src 'unsafe-inline'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
+)
+
 
 def create_app(folder: Folder, runs: Runs) -> Flask:
     app = Flask(__name__)
     app.config["MAX_CONTENT_LENGTH"] = _LARGEST_DRAFT
-    app.before_request(refuse_strangers)
-    app.after_request(add_policies)
+    app.before_request(_refuse_strangers)
+    app.after_request(_add_policies)
 
     @app.get("/")
     def page() -> Response:
@@ -65,7 +79,11 @@ def _add_editing(app: Flask, folder: Folder) -> None:
 
     def described(path: Path) -> Json:
         with reading:
-            return {"file": folder.name(path), **asdict(look_at(path))}
+            data = asdict(look_at(path))
+        data["about"]["warning_codes"] = [
+            getattr(each, "code", "other") for each in data["about"]["warnings"]
+        ]
+        return {"file": folder.name(path), **data}
 
     def draft() -> Draft:
         return Draft.model_validate(request.get_json())
@@ -160,5 +178,23 @@ def _add_running(app: Flask, folder: Folder, runs: Runs) -> None:
         if found is None or path.name not in found.files:
             abort(404, "There is no such file of a result.")
         response = send_file(path, as_attachment=path.suffix != ".html")
-        response.headers["Content-Security-Policy"] = REPORT_POLICY
+        response.headers["Content-Security-Policy"] = _REPORT_POLICY
         return response
+
+
+def _refuse_strangers() -> None:
+    host, origin = request.headers.get("Host", ""), request.headers.get("Origin")
+    if not _OWN_HOST.fullmatch(host):
+        abort(403, "This page answers only at the address that fem-fouling serve printed.")
+    # Images and scripts are asked for without an Origin. A link from elsewhere may open a page, and no more.
+    from_elsewhere = request.headers.get("Sec-Fetch-Site") in ("cross-site", "same-site")
+    is_link = request.method == "GET" and request.headers.get("Sec-Fetch-Mode") == "navigate"
+    if origin not in (None, f"http://{host}") or (from_elsewhere and not is_link):
+        abort(403, "This page takes no requests from other sites.")
+
+
+def _add_policies(response: Response) -> Response:
+    response.headers.setdefault("Content-Security-Policy", _PAGE_POLICY)
+    response.headers["X-Content-Type-Options"] = "nosniff"
+    response.headers["Cache-Control"] = "no-store"
+    return response

@@ -12,20 +12,19 @@ import tomli_w
 from fem_fouling.case.memory import hold, holding
 from fem_fouling.case.pipe.file import load_pipe_case
 from fem_fouling.case.toml_file import read_toml
-from fem_fouling.commands.batch.inputs import command_for, data_files
+from fem_fouling.commands.batch.job import command_for, data_files
 from fem_fouling.errors import InputError
 from fem_fouling.readings.pipe_readings import load_readings
 from fem_fouling.report.core.output import write_together
 from fem_fouling.units.conventions import shown_in
 from fem_fouling.web.data import look_at
 from fem_fouling.web.folder import Folder, file_name
-from fem_fouling.web.form.draft import Draft
-from fem_fouling.web.form.faults import check_filled, in_words_of_form
-from fem_fouling.web.form.fields import Field, Section, Tables, get, put
-from fem_fouling.web.form.picture import listed, read_fittings, read_view, scale_of, write_pictures
+from fem_fouling.web.form.draft import Draft, listed, read_fittings, read_view, scale_of, write_pictures
+from fem_fouling.web.form.fields import Section, Tables, check_filled, fields_of, get, in_words_of_form, put
 from fem_fouling.web.form.sections import exchanger_sections, pipe_sections
 
 _ORDER = ("format", "site", "pipe", "exchanger", "fouling", "fluid")  # of the tables in a new file
+_DATA_KEYS = {"pipe": ["readings", "file"], "exchanger": ["log", "file"]}
 
 
 class WouldReplace(Exception):
@@ -38,9 +37,8 @@ def open_case(folder: Folder, case: Path) -> Draft:
     def located(file: object) -> str | None:
         return folder.name(folder.inside(case.parent / str(file).replace("\\", "/"))) if file else None
 
-    kind, file = (
-        ("pipe", ["readings", "file"]) if command_for(tables) == "invert" else ("exchanger", ["log", "file"])
-    )
+    kind = "pipe" if command_for(tables) == "invert" else "exchanger"
+    file = _DATA_KEYS[kind]
     try:
         units = "us" if str(get(tables, ["site", "units"])).lower() == "us" else "si"
         draft = Draft.model_validate({"kind": kind, "case": folder.name(case), "units": units})
@@ -57,7 +55,9 @@ def open_case(folder: Folder, case: Path) -> Draft:
     except (ValueError, TypeError, AttributeError) as error:
         raise InputError(f"{folder.name(case)} cannot be shown in the form: {error}") from None
     values = {
-        name: text for field in _fields(sections(folder, draft)) for name, text in field.read(tables).items()
+        name: text
+        for field in fields_of(sections(folder, draft))
+        for name, text in field.read(tables).items()
     }
     return draft.model_copy(update={"values": values})
 
@@ -73,7 +73,7 @@ def filled(folder: Folder, draft: Draft) -> Tables:
     """The saved case, if any, with what has been typed since."""
     saved = read_toml(_case_file(folder, draft)) if draft.case else {"format": 1}
     tables = copy.deepcopy(saved)
-    for field in _fields(sections(folder, draft)):
+    for field in fields_of(sections(folder, draft)):
         if any(draft.values.get(name, "") != text for name, text in field.read(saved).items()):
             field.write(tables, draft.values, draft.units)
     return tables
@@ -127,10 +127,6 @@ def _case_file(folder: Folder, draft: Draft) -> Path:
     return case
 
 
-def _fields(parts: list[Section]) -> list[Field]:
-    return [field for section in parts for field in section.all_fields]
-
-
 def _tables(folder: Folder, draft: Draft, place: Callable[[str], str]) -> Tables:
     tables = filled(folder, draft)
     saved = open_case(folder, _case_file(folder, draft)) if draft.case else None
@@ -139,7 +135,7 @@ def _tables(folder: Folder, draft: Draft, place: Callable[[str], str]) -> Tables
     if draft.views:
         write_pictures(tables, draft, saved, place)
     elif draft.table and draft.table != (saved and saved.table):
-        put(tables, ["readings" if draft.kind == "pipe" else "log", "file"], place(draft.table))
+        put(tables, _DATA_KEYS[draft.kind], place(draft.table))
     if draft.kind == "pipe":
         outside = tables.setdefault("outside", {})
         if "wind_speed" in outside and outside.get("film_coefficient") == "natural":

@@ -5,17 +5,16 @@ import os
 import re
 import shutil
 import tempfile
-import time
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import IO
 
+from fem_fouling.environment import sweep_abandoned
 from fem_fouling.errors import InputError
 from fem_fouling.readings.limits import check_limit
 
 _UPLOADS = ".fem-fouling-uploads-"
-_ABANDONED_SECONDS = 7 * 24 * 3600  # an upload this old was left by a server that was killed
 _LONGEST_NAME = 200  # bytes; file systems allow 255
 _DEEPEST, _MOST_FOLDERS = 5, 5000  # that are searched, in case the page is started in a home folder
 _CHUNK = 1 << 20
@@ -33,10 +32,7 @@ class Folder:
             raise InputError(f"cannot make the folder {root}: {error.strerror}.") from None
         self.root = root.resolve()
         self._uploads: list[Path] = []
-        for left in self.root.glob(f"{_UPLOADS}*"):
-            with suppress(OSError):
-                if time.time() - left.stat().st_mtime > _ABANDONED_SECONDS:
-                    shutil.rmtree(left)
+        sweep_abandoned(self.root, f"{_UPLOADS}*", days=7)  # a form may stay open over a weekend
 
     def inside(self, name: str | Path) -> Path:
         """The path, unless it or a link on its way leads out of the folder."""

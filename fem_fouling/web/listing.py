@@ -8,9 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from fem_fouling.case.toml_file import read_toml
-from fem_fouling.commands.batch.inputs import command_for
+from fem_fouling.commands.batch.job import command_for
 from fem_fouling.errors import InputError
 from fem_fouling.report.core.output import REPORT, RESULT
+from fem_fouling.report.core.page import case_name
 from fem_fouling.report.fleet import facts, tone_of
 from fem_fouling.results.fleet import STANDINGS, FleetEntry
 from fem_fouling.units.conventions import shown_in
@@ -61,7 +62,7 @@ def listed_result(folder: Folder, output: Path) -> ListedResult | None:
         case = _case_of(output)
         return ListedResult(
             folder.name(output),
-            str(result.get("tag") or _title(case or output / "case.toml")),
+            str(result.get("tag") or case_name(case or output / "case.toml")),
             folder.name(case) if case else None,
             f"{datetime.fromtimestamp(file.stat().st_mtime):%Y-%m-%d %H:%M}",
             *_finding(result),
@@ -77,9 +78,9 @@ def _finding(result: Mapping[str, Any]) -> tuple[str, str, str, str]:
     entry = FleetEntry.of("", result)
     chance = entry.probability_over_limit
     with shown_in(entry.units):
-        figures = facts(entry) + (
-            [] if chance is None else [f"{probability(chance)} likely to be over the limit"]
-        )
+        figures = facts(entry)
+    if chance is not None:
+        figures.append(f"{probability(chance)} likely to be over the limit")
     verdict = "No reliable answer" if entry.verdict == "failed" else STANDINGS[entry.verdict].capitalize()
     return verdict, tone_of(entry.verdict), entry.reason, " · ".join(figures)
 
@@ -94,14 +95,10 @@ def _case(folder: Folder, path: Path) -> ListedCase | None:
     site = tables.get("site")
     tag = site.get("tag") if isinstance(site, dict) else None
     return ListedCase(
-        folder.name(path), str(tag or _title(path)), "pipe" if "pipe" in tables else "exchanger"
+        folder.name(path), str(tag or case_name(path)), "pipe" if "pipe" in tables else "exchanger"
     )
 
 
 def _case_of(output: Path) -> Path | None:
     prefix = output.name.rstrip("0123456789")
     return next((case for case in output.parent.glob("*.toml") if result_prefix(case) == prefix), None)
-
-
-def _title(case: Path) -> str:
-    return case.parent.name if case.stem == "case" else case.stem

@@ -61,6 +61,12 @@ def test_a_number_alone_has_the_unit_beside_its_field(text, unit, kind, value, u
     assert (found.value, found.uncertainty) == pytest.approx((value, uncertainty))
 
 
+def test_the_warnings_about_an_upload_come_with_their_codes(client):
+    table = "time,T [degC]\n01/02/2025 10:00,60\n01/02/2025 10:01,61\n"  # January, or February
+    about = client.post("/api/uploads?name=log.csv", data=table).json["about"]
+    assert len(about["warning_codes"]) == len(about["warnings"]) > 0
+
+
 def test_a_form_in_us_units_is_saved_with_them(client):
     values = {"pipe.outer_diameter": "1.25", "pipe.inner_diameter": "1", "pipe.length": "0.5"}
     values |= {"fluid.flow": "0.02", "fluid.inlet_temperature": "176", "fluid.pressure": "30"}

@@ -3,16 +3,19 @@
 import functools
 import hashlib
 import json
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+import fem_fouling
+from fem_fouling.case.exchanger.file import ExchangerCase
 from fem_fouling.case.memory import held, holding
+from fem_fouling.case.pipe.tables import PipeFile
+from fem_fouling.case.schema import load
 from fem_fouling.case.toml_file import read_toml
 from fem_fouling.commands.api.sources import CaseSource, case_path
-from fem_fouling.commands.batch.inputs import command_for, data_files
 from fem_fouling.report.core.json_text import plain
 from fem_fouling.report.core.output import REPORT, RESULT, write_whole
 from fem_fouling.results.fleet import FleetEntry
@@ -21,6 +24,8 @@ from fem_fouling.units.conventions import Units, current_tag, shown_in
 
 STAMP = ".inputs"  # a digest of a result and of all that it came from
 _PACKAGE = Path(__file__).parents[2]
+
+_EXCHANGER_TABLES = {"exchanger", "tube_side", "shell_side", "hot_side", "cold_side", "log"}
 
 
 @dataclass(frozen=True)
@@ -63,14 +68,8 @@ def _run(job: Job) -> FleetEntry:
 
 
 def _solve(command: str, case: Path, job: Job, output: Path | None) -> object:
-    options: dict[str, Any] = {"report": job.report, "overrides": job.overrides, "units": job.units}
-    if command == "exchanger":
-        from fem_fouling.commands.exchanger import exchanger
-
-        return exchanger(case, output=output, **options)
-    from fem_fouling.commands.invert import invert
-
-    return invert(case, output=output, **options)
+    function = getattr(fem_fouling, command)  # which loads only that command's libraries
+    return function(case, output=output, report=job.report, overrides=job.overrides, units=job.units)
 
 
 def _is_current(folder: Path, inputs: bytes, needs_report: bool) -> bool:
@@ -98,3 +97,25 @@ def _program() -> bytes:
 
 def _digest(*parts: bytes) -> bytes:
     return hashlib.sha256(b"".join(hashlib.sha256(part).digest() for part in parts)).digest()
+
+
+def command_for(tables: Mapping[str, Any]) -> str:
+    """The command that judges a case with these tables."""
+    return "exchanger" if _EXCHANGER_TABLES & set(tables) and "pipe" not in tables else "invert"
+
+
+def data_files(command: str, case: Path, overrides: Mapping[str, object] | None = None) -> list[Path]:
+    """Every file that the case names. None is opened. Raises InputError if the case is not valid."""
+    return list(_paths(load(case, ExchangerCase if command == "exchanger" else PipeFile, overrides)))
+
+
+def _paths(value: object) -> Iterator[Path]:
+    if isinstance(value, Path):
+        yield value
+        if value.suffix.lower() == ".xdmf":  # which keeps its arrays in a second file
+            yield value.with_suffix(".h5")
+    elif isinstance(value, list | tuple):
+        for item in value:
+            yield from _paths(item)
+    elif isinstance(value, Mapping) or hasattr(value, "model_dump"):
+        yield from _paths(list(dict(value).values()))  # type: ignore[call-overload]

@@ -1,15 +1,14 @@
 """The output folder. Files are made in a hidden folder inside it, and renamed into place once all exist."""
 
-import errno
 import json
 import os
 import shutil
 import tempfile
-import time
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
 
+from fem_fouling.environment import DISK_FULL, sweep_abandoned
 from fem_fouling.errors import InputError, InstallationError
 from fem_fouling.report.core.csv_text import csv_text
 from fem_fouling.report.core.json_text import json_text
@@ -19,7 +18,6 @@ __all__ = ["check_writable", "csv_text", "staging", "write_outputs", "write_toge
 
 RESULT, REPORT = "result.json", "report.html"
 _STAGING_PREFIX = ".fem-fouling-"
-_ABANDONED_SECONDS = 24 * 3600  # a staging folder this old was left by a run that was killed
 # Tables are not among these: one run's table is often the next one's input.
 _REMOVED_WHEN_STALE = (".html", ".pvd", ".pvtu", ".vtu", ".xdmf", ".h5", ".vtkhdf")
 
@@ -85,7 +83,7 @@ def staging(directory: Path) -> Iterator[Path]:
         with _explained(directory):
             directory.mkdir(parents=True, exist_ok=True)
             folder = Path(tempfile.mkdtemp(prefix=_STAGING_PREFIX, dir=directory))
-        _remove_abandoned(directory)
+        sweep_abandoned(directory, _STAGING_PREFIX + "????????")
         yield folder
     finally:
         if folder:
@@ -126,13 +124,6 @@ def _views_of_earlier_result(directory: Path) -> list[str]:
     return [name for name in inside if name.endswith(_REMOVED_WHEN_STALE)]
 
 
-def _remove_abandoned(directory: Path) -> None:
-    for folder in directory.glob(_STAGING_PREFIX + "????????"):
-        with suppress(OSError):
-            if time.time() - folder.stat().st_mtime > _ABANDONED_SECONDS:
-                shutil.rmtree(folder)
-
-
 @contextmanager
 def _explained(path: Path) -> Iterator[None]:
     """Turn a failure of the file system into a message with the way out."""
@@ -141,7 +132,7 @@ def _explained(path: Path) -> Iterator[None]:
     except (FileExistsError, NotADirectoryError) as error:
         raise InputError(f"cannot write to {path}: a file is in the way; choose another -o") from error
     except OSError as error:
-        if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+        if error.errno in DISK_FULL:
             raise InstallationError(
                 f"cannot write to {path}: the disk is full or over its quota. Earlier results are "
                 "untouched; free some space or choose another -o"

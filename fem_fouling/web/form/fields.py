@@ -1,7 +1,7 @@
-"""The kinds of field in the form. Each shows some keys of a case as text, and writes text back to them."""
+"""The fields of the form. Each shows some keys of a case as text, writes text back, and names its faults."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, Literal
@@ -43,11 +43,8 @@ class Field:
 
     def write(self, tables: Tables, values: Values, units: Units) -> None:
         text = values.get(self.name, "").strip()
-        put(
-            tables,
-            self.path,
-            self._number(text) if self.control == "number" else with_unit(text, self.unit(units)),
-        )
+        value = self._number(text) if self.control == "number" else with_unit(text, self.unit(units))
+        put(tables, self.path, value)
 
     def _number(self, text: str) -> float | str:
         for kind in (int, float):
@@ -134,6 +131,10 @@ class Section:
         return [*self.fields, *self.more]
 
 
+def fields_of(sections: Iterable[Section]) -> list[Field]:
+    return [field for section in sections for field in section.all_fields]
+
+
 def choices(*values: str) -> list[Choice]:
     return [(value, value) for value in values]
 
@@ -176,8 +177,9 @@ def put(tables: Tables, path: Sequence[str], value: object) -> None:
     """An empty value removes the key, and the tables that it leaves empty."""
     key, *rest = path
     if rest:
-        value, inner = (own := tables[key] if isinstance(tables.get(key), dict) else {}), value
-        put(own, rest, inner)
+        table = tables[key] if isinstance(tables.get(key), dict) else {}
+        put(table, rest, value)
+        value = table
     if value in ("", None, [], {}):
         tables.pop(key, None)
     else:
@@ -192,3 +194,46 @@ def _put_flow(tables: Tables, table: str, value: object, unit: str) -> None:
     by_mass = kind_of(unit) == "mass_flow"
     put(tables, [table, "mass_flow"], value if by_mass else None)
     put(tables, [table, "volume_flow"], None if by_mass else value)
+
+
+class FormError(InputError):
+    """With the names of the fields that it speaks of, for the page to mark."""
+
+    def __init__(self, message: str, fields: Iterable[str]) -> None:
+        super().__init__(message)
+        self.fields = list(fields)
+
+
+def check_filled(sections: Sequence[Section], values: Values, tables: Tables) -> None:
+    """Name every required field that is empty. `tables` are the case as the form makes it."""
+    labels, empty = _labels(sections), []
+    for field in (field for field in fields_of(sections) if field.required):
+        typed = any(values.get(name, "").strip() for name in (field.name, f"{field.name}:with"))
+        if not typed and all(get(tables, key.split(".")) is None for key in field.unless):
+            empty.append(field.name)
+    if empty:
+        raise FormError(f"Still to be filled in: {', '.join(labels[name] for name in empty)}.", empty)
+
+
+def in_words_of_form(message: str, sections: Sequence[Section]) -> FormError:
+    """A message about a case file, with labels in place of its keys."""
+    labels, named = _labels(sections), []
+
+    def label_of(key: re.Match[str]) -> str:
+        name = re.sub(r"\.(mass|volume)_flow$", ".flow", key[1])
+        if name not in labels:
+            return key[0]
+        named.append(name)
+        return labels[name]
+
+    message = re.sub(r"(\w+): (\w+) and (\w+) exclude", r"\1.\2 and \1.\3 exclude", message)
+    message = re.sub(r"Under \[\w+\], add a line such as:", "In a case file it would read:", message)
+    message = re.sub(r"\b([a-z_]+\.(?:columns\.)?\w+)(?:\.unit|\.column)?\b", label_of, message)
+    return FormError(re.sub(r"\b(hot|cold|tube|shell)_side\b(?!\.)", r"\1 side", message), named)
+
+
+def _labels(sections: Sequence[Section]) -> dict[str, str]:
+    def label(section: Section, field: Field) -> str:
+        return f"“{section.title}: {field.label}”" if "_side." in field.name else f"“{field.label}”"
+
+    return {field.name: label(section, field) for section in sections for field in section.all_fields}
