@@ -14,7 +14,7 @@ DISK_FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 def cache_folder() -> Path:
-    """The one folder written to besides the output: $XDG_CACHE_HOME/fem-fouling. It may not exist yet."""
+    """Return $XDG_CACHE_HOME/fem-fouling, the one folder written to besides the output. It may not exist."""
     base = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111  (never raises)
     return Path(base, "fem-fouling").absolute()
 

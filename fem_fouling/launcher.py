@@ -22,7 +22,7 @@ THREAD_SETTINGS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS",
 
 
 def launched() -> tuple[int, int]:
-    """The rank and the number of ranks according to the launcher, without loading MPI."""
+    """Return the rank and the number of ranks according to the launcher, without loading MPI."""
     name = _size_variable()
     if not name:
         return 0, 1
@@ -32,7 +32,7 @@ def launched() -> tuple[int, int]:
 
 @functools.cache
 def world() -> "Intracomm | None":
-    """All ranks, or None for a process that is alone. MPI is loaded only if there may be several."""
+    """Return the communicator of all ranks, or None if alone. MPI is loaded only if there may be several."""
     expected = launched()[1]
     if expected == 1 and "mpi4py.MPI" not in sys.modules and "PMIX_NAMESPACE" not in os.environ:
         return None
@@ -61,7 +61,7 @@ def load_mpi() -> "Intracomm":
 
 
 def mpi_library() -> str:
-    """The name and version of the MPI that mpi4py uses."""
+    """Return the name and version of the MPI that mpi4py uses."""
     from mpi4py import MPI
 
     name, version = MPI.get_vendor()
@@ -75,7 +75,7 @@ def default_to_one_thread() -> None:
 
 
 def one_thread() -> AbstractContextManager[object]:
-    """The same for the libraries already loaded, from this call until the end of the block."""
+    """Limit the BLAS libraries already loaded to one thread until the block ends, unless the user chose."""
     if _threads_chosen():
         return nullcontext()
     from threadpoolctl import threadpool_limits
@@ -84,7 +84,7 @@ def one_thread() -> AbstractContextManager[object]:
 
 
 def _start_under_pmix() -> None:
-    """Open MPI's launcher and `srun --mpi=pmix` crash an MPICH built without PMIx. Start that one alone."""
+    """Start MPI. An MPICH built without PMIx starts alone, as Open MPI's launcher and srun would crash it."""
     import mpi4py
 
     mpi4py.rc(initialize=False, finalize=True)

@@ -23,13 +23,13 @@ from fem_fouling.terminal import describe, mute, show
 if TYPE_CHECKING:
     from mpi4py.MPI import Intracomm, Request
 
-_SPIN_SECONDS, _NAP_SECONDS = 2e-3, 2e-4
-_PATIENCE_SECONDS = 5.0  # that a failed rank waits for the others to finish the same call
-_MESSAGE_SECONDS = 0.3  # for a word to reach another rank, or the launcher
+_SPIN_SECONDS, _NAP_SECONDS = 2e-3, 2e-4  # a wait spins at first, for a quick answer, and then naps
+_PATIENCE_SECONDS = 5.0  # how long a failed rank waits for the others to finish the same call
+_MESSAGE_SECONDS = 0.3  # how long a message is given to reach another rank, or the launcher
 
 _keys = itertools.count()
-_busy = ContextVar("busy", default=False)  # inside a collective function
-_leading = ContextVar("leading", default=False)  # and the other ranks are waiting for this one's orders
+_busy = ContextVar("busy", default=False)  # whether a collective function is running
+_leading = ContextVar("leading", default=False)  # whether the other ranks are waiting for this one's orders
 
 
 class Closable(Protocol):
@@ -42,7 +42,7 @@ def size() -> int:
 
 
 def is_root() -> bool:
-    """Whether this process is the one that prints."""
+    """Return whether this process is the one that prints."""
     try:
         comm = world()
     except InstallationError:
@@ -132,7 +132,7 @@ class _Leader:
 
 @functools.cache
 def _orders() -> "Intracomm":
-    """A communicator of our own, so that an order never meets a library's message."""
+    """Return a communicator of our own, so that an order never meets a library's message."""
     return cast("Intracomm", world()).Dup()
 
 
@@ -208,7 +208,7 @@ def _holding(flag: ContextVar[bool], value: bool) -> Iterator[None]:
 
 
 def _portable(error: BaseException) -> BaseException:
-    """The error, or a stand-in if it cannot travel to another rank."""
+    """Return the error, or a stand-in if it cannot travel to another rank."""
     try:
         return cast(BaseException, pickle.loads(pickle.dumps(error)))
     except Exception:
@@ -216,7 +216,7 @@ def _portable(error: BaseException) -> BaseException:
 
 
 def _wait(request: "Request", seconds: float = float("inf")) -> bool:
-    """Whether the request completes in time. A long wait gives up the core, and hears signals."""
+    """Return whether the request completes in time. A long wait gives up the core, and hears signals."""
     start = time.monotonic()
     while not request.Test():
         waited = time.monotonic() - start

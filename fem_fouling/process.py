@@ -33,11 +33,11 @@ _interruptions: list[tuple[float, KeyboardInterrupt]] = []
 
 
 class _ControlC(KeyboardInterrupt):
-    """Once a plain KeyboardInterrupt has passed through an `exec`, Python ignores our exit code."""
+    """Ctrl-C. Once a plain KeyboardInterrupt has passed through an `exec`, Python ignores our exit code."""
 
 
 class _Deferred(ModuleType):
-    """Stands for a module until one of its names is asked for."""
+    """A stand-in for a module, until one of its names is asked for."""
 
     def __getattr__(self, name: str) -> object:
         if name.startswith("__"):
@@ -46,7 +46,7 @@ class _Deferred(ModuleType):
 
 
 def prepare() -> None:
-    """Call before NumPy, PETSc or matplotlib loads."""
+    """Set up threads, streams, signals and libraries. Call it before NumPy, PETSc or matplotlib loads."""
     default_to_one_thread()
     gc.set_threshold(300_000)  # loading the libraries makes many objects, and next to no garbage
     for stream in ("stdout", "stderr"):
@@ -62,7 +62,7 @@ def prepare() -> None:
 
 
 def defer_numpy_extras() -> None:
-    """SciPy touches every name in NumPy as it loads, which would load these for a tenth of a small run."""
+    """Keep SciPy, which touches every name in NumPy, from loading parts that cost a tenth of a small run."""
     import numpy as np
 
     for name in _NUMPY_EXTRAS:
@@ -71,13 +71,13 @@ def defer_numpy_extras() -> None:
 
 
 def child_environment() -> dict[str, str]:
-    """For a Python that is to import what this one does, and to run alone even if this one is a rank."""
+    """Return the environment of a Python that imports what this one does, and is no rank of its launcher."""
     kept = {name: value for name, value in os.environ.items() if not name.startswith(_OF_LAUNCHERS)}
     return kept | {"PYTHONPATH": os.pathsep.join(str(Path(entry).absolute()) for entry in sys.path)}
 
 
 def true_cause(error: BaseException) -> BaseException:
-    """The interruption, if there was one: a library that is loading reports it as an error of its own."""
+    """Return any interruption in place of the error: a library that is loading reports it as its own."""
     return _interruptions[0][1] if _interruptions else error
 
 

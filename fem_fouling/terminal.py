@@ -35,7 +35,7 @@ def mute(stream: TextIO) -> None:
 
 
 def describe(error: BaseException) -> tuple[str, int]:
-    """The message and the exit code for whatever ended a command."""
+    """Return the message and the exit code for whatever ended a command."""
     message, code = _diagnose(error)
     if os.environ.get(_DEBUG_VARIABLE):
         import traceback

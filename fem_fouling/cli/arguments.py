@@ -23,7 +23,7 @@ exit codes:
 
 
 class _Parser(argparse.ArgumentParser):
-    """Raises bad usage as the one error it is, so that it is printed once under MPI."""
+    """A parser that raises bad usage as an InputError, so that it is printed once under MPI."""
 
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message}. See `{self.prog} --help`")

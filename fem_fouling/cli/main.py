@@ -19,14 +19,14 @@ from fem_fouling.parallel import abort, collective, is_root
 from fem_fouling.process import defer_numpy_extras, prepare, true_cause
 from fem_fouling.terminal import describe, show
 
-_OVER_LIMIT = 4
+_OVER_LIMIT = 4  # the exit code that --alarm promises
 _OWN_OPTIONS = ("command", "quiet", "alarm", "json", "ignored")  # the rest go to the command's function
 _WITH_PROGRESS = ("check", "demo", "entropy", "fleet", "invert", "plan", "simulate")
-_LINGER_SECONDS = 1.0
+_LINGER_SECONDS = 1.0  # long enough for rank 0 to print its message
 
 
 def main() -> int:
-    """The program `fem-fouling`."""
+    """Run the program `fem-fouling`, and return its exit code."""
     prepare()
     try:
         return run(sys.argv[1:])
@@ -101,7 +101,7 @@ def _parameters(arguments: Namespace, quiet: bool) -> dict[str, Any]:
 
 
 def _account(arguments: Namespace, result: Any, written: Sequence[str]) -> str:
-    """What the command found, what is doubtful about it, and where its files went."""
+    """Say what the command found, what is doubtful about it, and where its files went."""
     if arguments.command == "init":
         if arguments.example:
             return f"Copied the example {arguments.template}. Start from {result}."
@@ -121,7 +121,7 @@ def _account(arguments: Namespace, result: Any, written: Sequence[str]) -> str:
 
 
 def _files(folder: str | None) -> dict[str, tuple[int, int]]:
-    """What is in the folder, each with a stamp that changes when it is written again."""
+    """Return each name in the folder, with a stamp that changes when the file is written again."""
     if folder:
         with suppress(OSError, ValueError), os.scandir(folder) as entries:
             stamps = {entry.name: (entry.inode(), entry.stat().st_mtime_ns) for entry in entries}

@@ -18,7 +18,7 @@ from fem_fouling.toolchain.backend import require_dolfinx
 from fem_fouling.toolchain.gmsh_session import gmsh_session
 from fem_fouling.version import __version__
 
-_LAUNCH_SECONDS = 60
+_LAUNCH_SECONDS = 60  # a launcher that is silent for so long is taken to hang
 _COUNT_RANKS = "from mpi4py import MPI; print('ranks', MPI.COMM_WORLD.size)"
 
 

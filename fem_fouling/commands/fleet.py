@@ -22,7 +22,7 @@ from fem_fouling.results.fleet import STANDINGS, FleetEntry, FleetResult, urgenc
 from fem_fouling.units.conventions import Units, adopt_site, with_units
 
 TABLE = "fleet.csv"
-_LONGEST_NAME = 40  # of a case's folder, before its digest
+_LONGEST_NAME = 40  # letters of a case's folder before its digest, to keep paths short
 
 
 @command
@@ -102,7 +102,7 @@ def fleet(
 
 
 def _named(cases: Iterable[CaseSource] | StrPath) -> dict[str, CaseSource]:
-    """By the name that the ranking shows. A file that is given twice counts once."""
+    """Return the cases by the names that the ranking shows. A file that is given twice counts once."""
     if isinstance(cases, str | os.PathLike):
         cases = [cases]
     if isinstance(cases, Mapping | bytes) or not isinstance(cases, Iterable):
@@ -122,7 +122,7 @@ def _named(cases: Iterable[CaseSource] | StrPath) -> dict[str, CaseSource]:
 
 
 def _folder(name: str, case: CaseSource, output: Path | None) -> str:
-    """Where a case's results go. It depends on no other case, and holds if cases and output move together."""
+    """Name a case's folder. The name depends on no other case, and holds if case and output both move."""
     if not isinstance(case, Path):
         return f"cases/{name.replace(' ', '-')}"
     title = re.sub(r"[^\w-]+", "-", case_name(case))[:_LONGEST_NAME].strip("-") or "case"

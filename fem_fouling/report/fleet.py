@@ -10,7 +10,7 @@ from fem_fouling.report.core.page import VERDICT_TONES, Block, Tone, banner, hea
 from fem_fouling.results.fleet import STANDINGS, FleetEntry, FleetResult, Standing, fleet_headline, tally
 from fem_fouling.units import words
 
-_MOST_BARS, _LONGEST_NAME = 20, 30
+_MOST_BARS, _LONGEST_NAME = 20, 30  # bars, and letters of a name, that stay legible in one chart
 
 
 def fleet_columns(result: FleetResult) -> dict[str, Column]:
@@ -69,7 +69,7 @@ def tone_of(standing: Standing) -> Tone:
 
 
 def facts(entry: FleetEntry) -> list[str]:
-    """The entry's figures, each in a few words."""
+    """Return the entry's figures, each in a few words."""
     found: list[str] = [entry.kind] if entry.kind else []
     if entry.thickness:
         found.append(f"deposit {words.thickness_range(entry.thickness)}")

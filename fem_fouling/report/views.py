@@ -76,7 +76,7 @@ def html(result: Result) -> str:
 
 
 def _drawing(result: Result) -> Callable[[Figure], object] | None:
-    """What draws the chief chart of the result's report."""
+    """Return the function that draws the chief chart of the result's report, if it has one."""
     match result:
         case InvertResult():
             return partial(draw_thickness, case=result.case, profile=result.profile, seen=result.seen)

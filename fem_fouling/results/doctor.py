@@ -8,9 +8,9 @@ class Finding:
     """The check of one part of the installation."""
 
     part: str
-    """Its name: "MPI", "DOLFINx", "Gmsh", "compiler", "cache" and so on."""
+    """The part's name: "MPI", "DOLFINx", "Gmsh", "compiler", "cache" and so on."""
     ok: bool
-    """Whether it works."""
+    """Whether the part works."""
     detail: str
     """What was found, or what is wrong and its fix."""
 
@@ -20,7 +20,7 @@ class DoctorResult:
     """What works on this machine, and how to mend what does not."""
 
     findings: tuple[Finding, ...]
-    """One for each part that was checked."""
+    """A finding for each part that was checked."""
 
     @property
     def healthy(self) -> bool:
@@ -28,7 +28,7 @@ class DoctorResult:
         return all(finding.ok for finding in self.findings)
 
     def summary(self) -> str:
-        """A line for each part."""
+        """Return a line for each part, and whether the installation is ready."""
         width = max(len(finding.part) for finding in self.findings)
         lines = [
             f"{'ok' if finding.ok else 'FAILED':6}  {finding.part:{width}}  {finding.detail}"

@@ -22,7 +22,7 @@ STANDINGS: Mapping[Standing, str] = {
     "clean": "clean",
     "failed": "failed",
 }
-_LINES_SHOWN = 10
+_LINES_SHOWN = 10  # cases in the summary, so that it fits a terminal; fleet.csv has them all
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,15 +32,15 @@ class FleetEntry:
     case: str
     """The case file as it was given; "case 3" for a mapping that came third."""
     tag: str | None = None
-    """Its `site.tag`."""
+    """The plant's name for the item, from `site.tag`."""
     verdict: Standing
-    """Its verdict, or "failed" if it was refused, crashed or did not converge."""
+    """The case's verdict, or "failed" if it was refused, crashed or did not converge."""
     reason: str
     """The reason for the verdict, or the cause of the failure."""
     kind: Literal["pipe", "exchanger"] | None = None
-    """What the case describes."""
+    """Whether the case is a "pipe" or an "exchanger"."""
     probability_over_limit: float | None = None
-    """That the deposit is over its limit."""
+    """The probability that the deposit is over its limit."""
     thickness: Interval | None = None
     """The greatest thickness in a pipe, or the latest in an exchanger [m]."""
     limit_m: float | None = None
@@ -50,21 +50,21 @@ class FleetEntry:
     measured_at: str | None = None
     """The time of the readings, or of the log's last usable row, in ISO 8601."""
     next_step: str | None = None
-    """What to do about it."""
+    """What the case's result advises doing next."""
     warnings: tuple[Caution, ...] = ()
     """The warnings of the case's own result."""
     warning_codes: tuple[str, ...] = ()
     """The code of each warning; "other" where the stored result gives none."""
     units: Units = "si"
-    """Those of its own report."""
+    """The units of the case's own report: "si" or "us"."""
     report: str | None = None
-    """The path of its report, from the fleet's output folder."""
+    """The path of the case's report, from the fleet's output folder."""
     unchanged: bool = False
     """Whether an earlier run's result was kept."""
 
     @classmethod
     def of(cls, case: str, result: Mapping[str, Any]) -> "FleetEntry":
-        """From the keys of the result.json of `invert` or `exchanger`."""
+        """Make the entry from the result.json of `invert` or `exchanger`."""
         is_pipe, inputs = "max_thickness_m" in result, result["inputs"]
         of_deposit = result["converged"] and inputs.get("inversion", {}).get("unknown") != "insulation"
         thickness = result.get("max_thickness" if is_pipe else "thickness") if of_deposit else None
@@ -88,7 +88,7 @@ class FleetEntry:
 
     @property
     def name(self) -> str:
-        """The tag, or else the case."""
+        """The name that the ranking shows: the tag, or else the case."""
         return self.tag or self.case
 
 
@@ -99,9 +99,9 @@ class FleetResult(Result):
     converged: bool
     """Whether every case gave an answer."""
     verdict: Standing
-    """Is "over_limit" if any case is, else "failed" if any has, else the most urgent of their verdicts."""
+    """The fleet's verdict: "over_limit" if any case is, else "failed" if any has, else the most urgent."""
     cases: tuple[FleetEntry, ...]
-    """Most urgent first, and the failed ones last."""
+    """An entry for each case: the most urgent first, and the failed ones last."""
 
     def summary(self) -> str:
         answered = [entry for entry in self.cases if entry.verdict != "failed"]
@@ -113,7 +113,7 @@ class FleetResult(Result):
 
 
 def urgency(entry: FleetEntry) -> tuple[bool, float, int, float]:
-    """A key that sorts the most urgent first. A case without a limit has only its verdict to go by."""
+    """Return a key that sorts the most urgent first. A case without a limit has only its verdict to go by."""
     chance = entry.probability_over_limit
     reached = entry.thickness.value / entry.limit_m if entry.thickness and entry.limit_m else 0.0
     return (

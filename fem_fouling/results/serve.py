@@ -11,12 +11,12 @@ class ServeResult:
     """What the page did, until it was stopped."""
 
     address: str
-    """Where it was served."""
+    """The address at which the page was served."""
     directory: Path
-    """The folder that it worked in."""
+    """The folder that the page worked in."""
     results: tuple[Path, ...]
     """The output folder of each run that wrote a result."""
 
     def summary(self) -> str:
-        """One line."""
+        """Return a line that counts the new results."""
         return f"Stopped, with {counted(len(self.results), 'new result')} in {self.directory}."

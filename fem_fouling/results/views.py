@@ -24,7 +24,7 @@ _load: Callable[[], Views]
 
 
 def provide(load: Callable[[], Views]) -> None:
-    """`load` is called at each use, so that nothing is imported before the first."""
+    """Name the loader of the views. It is called at each use, so nothing is imported before the first."""
     global _load
     _load = load
 

@@ -5,7 +5,7 @@ from importlib import import_module
 from fem_fouling.errors import InstallationError
 from fem_fouling.parallel import everywhere
 
-_SERIES = "0.11"
+_SERIES = "0.11"  # DOLFINx changes its interface with each minor version
 _REMEDY = (
     "On Linux x86-64, run: pip install --force-reinstall 'dolfinx-solver-real==0.11.*'. Elsewhere, "
     "make a conda environment from environment.yml and install fem-fouling there with pip's --no-deps"
@@ -13,7 +13,7 @@ _REMEDY = (
 
 
 def require_dolfinx() -> None:
-    """Call this before importing any module that imports DOLFINx or petsc4py."""
+    """Load DOLFINx on every rank. Call this before importing any module that imports it or petsc4py."""
     everywhere(_load)  # importing petsc4py starts PETSc, which all ranks must do together
 
 

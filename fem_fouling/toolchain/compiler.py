@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 _FLAGS_VARIABLE = "FEM_FOULING_CFLAGS"
 _PORTABLE = ("-O2",)
-# Leave to reorder sums halves the time of the shape derivatives' kernels. NaN and infinity keep their
-# meaning.
+# Letting the compiler reorder sums halves the time of the shape derivatives' kernels.
+# NaN and infinity keep their meaning.
 _REORDERING = ("-fassociative-math", "-fno-signed-zeros", "-fno-trapping-math", "-ffp-contract=fast")
 _NATIVE = ("-O2", "-ftree-vectorize", "-march=native", "-fno-math-errno", "-fno-wrapv", *_REORDERING)
 _PROCESSOR_FIELDS = ("vendor_id", "cpu family", "model", "flags", "CPU implementer", "CPU part", "Features")
@@ -27,7 +27,7 @@ class Target(NamedTuple):
 
 
 def targets() -> list[Target]:
-    """What to compile for, best first."""
+    """Return the targets to compile for, best first."""
     if chosen := tuple(shlex.split(os.environ.get(_FLAGS_VARIABLE, ""))):
         return [Target(chosen, _processor() if any("native" in flag for flag in chosen) else "")]
     portable = Target(_PORTABLE, "")
@@ -39,7 +39,7 @@ def compiler_command() -> str:
 
 
 def explain_failure(output: str) -> str:
-    """The cause of a failed compilation and its fix, given what the compiler printed."""
+    """Return the cause of a failed compilation and its fix, given what the compiler printed."""
     if not shutil.which(compiler_command()):
         return (
             f"the equations are compiled on first use, but there is no C compiler ({compiler_command()}). "
@@ -60,7 +60,7 @@ def explain_failure(output: str) -> str:
 
 @functools.cache
 def _processor() -> str:
-    """What decides whether native code runs here, or "" if the system does not say."""
+    """Return the lines of /proc/cpuinfo that decide whether native code runs here, or "" without them."""
     try:
         with Path("/proc/cpuinfo").open() as lines:
             first = list(itertools.takewhile(str.strip, lines))

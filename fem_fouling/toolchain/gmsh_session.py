@@ -14,7 +14,7 @@ _FEDORA_PACKAGES = "libglvnd-glx mesa-libGLU libgomp libXcursor libXft libXinera
 
 @contextmanager
 def gmsh_session(options: Mapping[str, float] | None = None) -> Iterator[Any]:
-    """The gmsh module, initialised and silent, with an empty current model and these options set.
+    """Yield the gmsh module, initialised and silent, with an empty current model and these options set.
 
     A session that the caller already has open gets its models, and these options, back afterwards.
     """

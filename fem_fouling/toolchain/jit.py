@@ -37,7 +37,7 @@ _listeners: list[Callable[[str], None]] = []
 def compile_form(
     form: ufl.Form, *, entity_maps: Sequence[dolfinx.mesh.EntityMap] | None = None
 ) -> dolfinx.fem.Form[Any]:
-    """`dolfinx.fem.form` through the cache. Collective: all ranks succeed, or raise the same error."""
+    """Call `dolfinx.fem.form` through the cache. Collective: all ranks succeed, or raise the same error."""
     comm = next(iter(form.subdomain_data())).ufl_cargo().comm
     options: dict[str, Any] = {}
     # Rank 0 goes first. The others then compile only if their node has another cache or processor.
@@ -65,7 +65,7 @@ def announce_compiling(progress: Callable[[str], None] | None) -> Iterator[None]
 
 
 def _cached(form: ufl.Form) -> dict[str, Any] | None:
-    """The JIT options that load the form from the cache, if it is there and sound."""
+    """Return the JIT options that load the form from the cache, if it is there and sound."""
     for target in targets():
         entry = _entry(form, target)
         if not os.path.isdir(entry):  # noqa: PTH112  (Path.is_dir raises where it may not look)
@@ -99,7 +99,7 @@ def _compiled(form: ufl.Form) -> dict[str, Any]:
 
 
 def _entry(form: ufl.Form, target: Target) -> Path:
-    """The form's folder, named by everything that shapes its machine code."""
+    """Return the form's folder, named by everything that shapes its machine code."""
     key = (form.signature(), target, *_toolchain())
     return cache_folder() / "forms" / hashlib.sha256(repr(key).encode()).hexdigest()[:32]
 
@@ -145,7 +145,7 @@ def _publish(folder: Path, entry: Path) -> None:
 
 @contextmanager
 def _workshop(forms: Path) -> Iterator[Path]:
-    """A private folder beside the entries. Those that killed runs left long ago are swept away."""
+    """Yield a private folder beside the entries, after sweeping away those that killed runs left."""
     forms.mkdir(parents=True, exist_ok=True)
     sweep_abandoned(forms, "building-*")
     folder = forms / f"building-{os.urandom(8).hex()}"

@@ -172,7 +172,7 @@ def _add_running(app: Flask, folder: Folder, runs: Runs) -> None:
 
     @app.get("/files/<path:name>")
     def file(name: str) -> Response:
-        """Only what a result lists as its own."""
+        """Send a file, but only one that a result lists as its own."""
         path = folder.inside(name)
         found = listed_result(folder, path.parent) if path != folder.root else None
         if found is None or path.name not in found.files:

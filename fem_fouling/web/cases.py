@@ -23,7 +23,7 @@ from fem_fouling.web.form.draft import Draft, listed, read_fittings, read_view, 
 from fem_fouling.web.form.fields import Section, Tables, check_filled, fields_of, get, in_words_of_form, put
 from fem_fouling.web.form.sections import exchanger_sections, pipe_sections
 
-_ORDER = ("format", "site", "pipe", "exchanger", "fouling", "fluid")  # of the tables in a new file
+_ORDER = ("format", "site", "pipe", "exchanger", "fouling", "fluid")  # the tables that open a new file
 _DATA_KEYS = {"pipe": ["readings", "file"], "exchanger": ["log", "file"]}
 
 
@@ -70,7 +70,7 @@ def sections(folder: Folder, draft: Draft) -> list[Section]:
 
 
 def filled(folder: Folder, draft: Draft) -> Tables:
-    """The saved case, if any, with what has been typed since."""
+    """Return the tables of the saved case, if any, with what has been typed since."""
     saved = read_toml(_case_file(folder, draft)) if draft.case else {"format": 1}
     tables = copy.deepcopy(saved)
     for field in fields_of(sections(folder, draft)):
@@ -111,7 +111,7 @@ def save_case(folder: Folder, draft: Draft, *, replace: bool) -> Path:
 
 
 def command_of(folder: Folder, case: Path) -> str:
-    """The command that runs the case, if it reads and writes nothing outside the folder."""
+    """Return the command that runs the case. Refuse a case that reads or writes outside the folder."""
     tables = read_toml(case)
     if get(tables, ["model", "petsc_options"]):
         raise InputError("model.petsc_options can name any file, so run this case from the command line.")
@@ -157,7 +157,7 @@ def _check(folder: Folder, case: Path, tables: Tables, draft: Draft) -> None:
 
 
 def _toml(tables: Tables) -> str:
-    """As people write it. tomli-w would put fittings inline, and each number of a pixel on a line."""
+    """Return TOML as people write it. tomli-w would put fittings inline, and each number on its own line."""
     ordered = {name: tables[name] for name in _ORDER if name in tables} | tables
     fittings = [f"[[fittings]]\n{tomli_w.dumps(table)}" for table in listed(ordered.pop("fittings", None))]
     return re.sub(

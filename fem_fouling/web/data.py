@@ -14,25 +14,25 @@ from fem_fouling.readings.thermography.image import Image
 from fem_fouling.readings.thermography.scene.locate import Search, find_pipes
 from fem_fouling.results.inspect import InspectResult
 
-_LONGEST_SIDE = 1600  # pixels of a preview
+_LONGEST_SIDE = 1600  # pixels of a preview: more than the page is wide
 _SPAN = 0.5, 99.5  # percentiles that the colours span, so that a hot spot does not darken the rest
 
 
 @dataclass(frozen=True)
 class Data:
     about: InspectResult
-    timed: bool = False  # a table with a column of times
-    search: Search | None = None  # this and the rest, of a thermogram
-    span: tuple[float, float] | None = None  # of the colours, in the file's unit
+    timed: bool = False  # whether it is a table with a column of times
+    search: Search | None = None  # the pipes found in a thermogram
+    span: tuple[float, float] | None = None  # the ends of a thermogram's colour scale, in the file's unit
 
 
 def look_at(path: Path) -> Data:
-    """Raises InputError if the file cannot serve as readings or as a log."""
+    """Describe a data file. Raise InputError if it cannot serve as readings or as a log."""
     return _look_at(path, path.stat().st_mtime_ns if path.exists() else 0)[0]
 
 
 def preview(path: Path) -> bytes:
-    """A thermogram as a PNG; nothing for a table."""
+    """Return a thermogram as a PNG, and no bytes for a table."""
     return _look_at(path, path.stat().st_mtime_ns if path.exists() else 0)[1]
 
 

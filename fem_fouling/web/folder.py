@@ -16,12 +16,12 @@ from fem_fouling.readings.limits import check_limit
 
 _UPLOADS = ".fem-fouling-uploads-"
 _LONGEST_NAME = 200  # bytes; file systems allow 255
-_DEEPEST, _MOST_FOLDERS = 5, 5000  # that are searched, in case the page is started in a home folder
-_CHUNK = 1 << 20
+_DEEPEST, _MOST_FOLDERS = 5, 5000  # bounds on the search, as the page may be started in a home folder
+_CHUNK = 1 << 20  # bytes of an upload that are in memory at a time
 
 
 class Folder:
-    """The browser names a file by its path from the root, and every such name passes through `inside`."""
+    """The page's folder. The browser names files from its root, and each name passes through `inside`."""
 
     def __init__(self, root: Path) -> None:
         try:
@@ -35,7 +35,7 @@ class Folder:
         sweep_abandoned(self.root, f"{_UPLOADS}*", days=7)  # a form may stay open over a weekend
 
     def inside(self, name: str | Path) -> Path:
-        """The path, unless it or a link on its way leads out of the folder."""
+        """Return the full path. Refuse it if it, or a link on its way, leads out of the folder."""
         with suppress(OSError, ValueError, RuntimeError):
             if (path := (self.root / name).resolve()).is_relative_to(self.root):
                 return path
@@ -70,7 +70,7 @@ class Folder:
         shutil.rmtree(upload.parent, ignore_errors=True)
 
     def files(self) -> Iterator[Path]:
-        """The visible files, without following links."""
+        """Yield the visible files, without following links."""
         for folder, folders, names in itertools.islice(self.root.walk(), _MOST_FOLDERS):
             deepest = len(folder.relative_to(self.root).parts) >= _DEEPEST
             folders[:] = [] if deepest else sorted(name for name in folders if not name.startswith("."))
@@ -78,7 +78,7 @@ class Folder:
             yield from (path for path in paths if path.is_file() and not path.is_symlink())
 
     def without_paths(self, message: str) -> str:
-        """A message as the page shows it: with names from the root, and nothing of the hidden folders."""
+        """Return a message with files named from the root, and with nothing of the hidden folders."""
         return re.sub(rf"{re.escape(f'{self.root}{os.sep}')}({re.escape(_UPLOADS)}\w+/)?", "", message)
 
     def close(self) -> None:
@@ -87,7 +87,7 @@ class Folder:
 
 
 def file_name(text: str, what: str) -> str:
-    """The text as the name of one visible file. It is changed only where it could not be one."""
+    """Return the text as the name of one visible file, changed only where it could not be one."""
     name = "".join(c if c.isprintable() and c not in "/\\" else "_" for c in text).strip().lstrip(".~- ")
     if not name:
         raise InputError(f"{what} is empty.")

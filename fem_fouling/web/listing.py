@@ -19,7 +19,7 @@ from fem_fouling.units.words import probability
 from fem_fouling.web.folder import Folder
 from fem_fouling.web.runs import result_prefix
 
-_LARGEST_RESULT = 20_000_000  # bytes
+_LARGEST_RESULT = 20_000_000  # bytes; a larger result.json is another program's, and would stall the list
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ class ListedCase:
 
 @dataclass(frozen=True)
 class ListedResult:
-    path: str  # of its folder
+    path: str  # the output folder
     title: str
     case: str | None  # known if the page ran it
     written: str
@@ -43,7 +43,7 @@ class ListedResult:
 
 
 def contents(folder: Folder) -> tuple[list[ListedCase], list[ListedResult]]:
-    """The results are newest first."""
+    """Return the folder's cases, and its results with the newest first."""
     files = list(folder.files())
     cases = (_case(folder, path) for path in files if path.suffix == ".toml")
     paths = sorted((path for path in files if path.name == RESULT), key=lambda path: -path.stat().st_mtime)
@@ -52,7 +52,7 @@ def contents(folder: Folder) -> tuple[list[ListedCase], list[ListedResult]]:
 
 
 def listed_result(folder: Folder, output: Path) -> ListedResult | None:
-    """None unless the folder holds a result of this program."""
+    """Describe the result in an output folder. Return None unless this program wrote it."""
     try:
         file = folder.inside(output / RESULT)
         if not file.is_file() or file.stat().st_size > _LARGEST_RESULT:

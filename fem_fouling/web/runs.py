@@ -20,11 +20,11 @@ from fem_fouling.report.core.output import RESULT
 type State = Literal["running", "done", "failed", "cancelled"]
 
 _GRACE_SECONDS = 3.0  # between asking a solve to end and killing it
-_LINES_KEPT = 100
+_LINES_KEPT = 100  # the last lines that a solve printed: enough to hold its error message
 
 
 class Run:
-    """Writes to a new folder beside the case, and removes it again if no result comes of it."""
+    """One solve. It writes to a new folder beside the case, which is removed if no result comes of it."""
 
     def __init__(self, command: str, case: Path) -> None:
         self.case, self.output = case, _new_folder(case)
@@ -50,7 +50,7 @@ class Run:
         return time.monotonic() - self._start
 
     def cancel(self) -> None:
-        """Returns when the process has gone."""
+        """End the solve, and return when its process has gone."""
         self._cancelled = True
         self._process.terminate()
         self._follower.join(_GRACE_SECONDS)
@@ -76,7 +76,7 @@ class Runs:
         self._lock = threading.Lock()
 
     def start(self, command: str, case: Path) -> int:
-        """The run's number; that of the earlier one if the case is running already."""
+        """Start a run and return its number; or that of the earlier one, if the case is running already."""
         with self._lock:
             running = self.running()
             if case not in running:
@@ -103,7 +103,7 @@ class Runs:
 
 
 def result_prefix(case: Path) -> str:
-    """What the names of a case's output folders start with."""
+    """Return what the names of a case's output folders start with."""
     return "result-" if case.stem == "case" else f"{case.stem}-result-"
 
 

@@ -18,12 +18,12 @@ from fem_fouling.web.app import create_app
 from fem_fouling.web.folder import Folder
 from fem_fouling.web.runs import Runs
 
-LOOPBACK, USUAL_PORT = "127.0.0.1", 8765
+LOOPBACK, USUAL_PORT = "127.0.0.1", 8765  # a port that needs no privilege, and that no common service takes
 
 
 class _QuietHandler(WSGIRequestHandler):
     def log(self, type: str, message: str, *args: object) -> None:
-        """The page asks for progress twice a second, which is nothing for the terminal."""
+        """Log nothing: the page asks for progress twice a second."""
 
 
 @command

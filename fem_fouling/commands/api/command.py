@@ -24,7 +24,7 @@ def _is_names(value: Any) -> bool:
     return isinstance(value, Iterable) and all(isinstance(name, str) for name in value)
 
 
-# By the name of a parameter, which means the same in every function. Cases and data have their own checks.
+# What each parameter must be. A name means the same in every function. Cases and data have their own checks.
 _EXPECTED: Mapping[str, tuple[Callable[[Any], bool], str]] = {
     "output": (lambda value: isinstance(value, str | os.PathLike), "a path"),
     "overrides": (

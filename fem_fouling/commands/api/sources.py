@@ -27,7 +27,7 @@ from fem_fouling.readings.sensors import Readings
 
 @runtime_checkable
 class DataFrame(Protocol):
-    """Of pandas or polars."""
+    """A DataFrame of pandas or polars, known by its methods so that neither need be imported."""
 
     @property
     def columns(self) -> Any: ...
@@ -42,7 +42,10 @@ _DEEPEST = 10  # levels of a case; a mapping that holds itself has no end
 
 
 def case_path(case: CaseSource, name: str = "case") -> Path:
-    """Files that a mapping names are relative to the working folder. A `file` may itself be a table."""
+    """Return the path under which the readers open a case.
+
+    Files that a mapping names are relative to the working folder. A `file` may itself be a table.
+    """
     if isinstance(case, str | os.PathLike):
         return _file_path(case, name)
     if not isinstance(case, Mapping):
@@ -55,7 +58,7 @@ def data_path(data: None, name: str) -> None: ...
 @overload
 def data_path(data: DataSource, name: str) -> Path: ...
 def data_path(data: DataSource | None, name: str) -> Path | None:
-    """A two-dimensional array is a thermogram."""
+    """Return the path under which the readers open the data. A two-dimensional array is a thermogram."""
     if data is None:
         return None
     if isinstance(data, str | os.PathLike):
@@ -77,7 +80,7 @@ def _file_path(path: StrPath, name: str) -> Path:
 
 
 def _as_toml(value: Any, keys: tuple[str, ...]) -> Any:
-    """The value as `tomllib` would give it. A key whose value is None is left out."""
+    """Return the value as `tomllib` would give it. A key whose value is None is left out."""
     place = ".".join(keys)
     if len(keys) > _DEEPEST:
         raise InputError(f"the case is nested too deeply at {place}: does it hold itself?")
@@ -138,7 +141,7 @@ def _headed(data: Any, name: str) -> Iterable[tuple[object, Any]]:
 
 
 def _index_columns(frame: Any) -> list[tuple[object, Any]]:
-    """The levels of the index that have a name or hold times."""
+    """Return the levels of a pandas index that have a name or hold times."""
     levels = map(frame.index.get_level_values, range(frame.index.nlevels))
     named = [(level.name or ("time" if level.dtype.kind == "M" else None), level) for level in levels]
     return [(heading, level) for heading, level in named if heading and heading not in frame.columns]

@@ -32,15 +32,15 @@ _EXCHANGER_TABLES = {"exchanger", "tube_side", "shell_side", "hot_side", "cold_s
 class Job:
     name: str
     case: CaseSource
-    output: Path | None  # the fleet's
-    folder: str  # the case's own, inside that
+    output: Path | None  # the fleet's output folder
+    folder: str  # the case's own folder, inside the fleet's
     report: bool
     overrides: Mapping[str, object]
     units: Units | None
 
 
 def run(job: Job) -> FleetEntry:
-    """Whatever goes wrong is the entry's reason."""
+    """Run the job, and raise nothing: whatever goes wrong becomes the reason of a failed entry."""
     with holding(), shown_in(job.units):
         try:
             return _run(job)
@@ -90,7 +90,7 @@ def _content(path: Path) -> bytes:
 
 @functools.cache
 def _program() -> bytes:
-    """A digest of the package itself, as a clone changes without a new version number."""
+    """Return a digest of the package itself, as a clone changes without a new version number."""
     files = (path for path in _PACKAGE.rglob("*") if path.suffix in (".py", ".html", ".css", ".js"))
     return _digest(*(path.read_bytes() for path in sorted(files)))
 
@@ -100,12 +100,12 @@ def _digest(*parts: bytes) -> bytes:
 
 
 def command_for(tables: Mapping[str, Any]) -> str:
-    """The command that judges a case with these tables."""
+    """Return the command that judges a case with these tables."""
     return "exchanger" if _EXCHANGER_TABLES & set(tables) and "pipe" not in tables else "invert"
 
 
 def data_files(command: str, case: Path, overrides: Mapping[str, object] | None = None) -> list[Path]:
-    """Every file that the case names. None is opened. Raises InputError if the case is not valid."""
+    """Return every file that the case names, opening none. Raise InputError if the case is not valid."""
     return list(_paths(load(case, ExchangerCase if command == "exchanger" else PipeFile, overrides)))
 
 

@@ -25,7 +25,7 @@ if TYPE_CHECKING:  # a worker must call `prepare` before these load NumPy
     from fem_fouling.commands.batch.job import Job
     from fem_fouling.results.fleet import FleetEntry
 
-_POLL_SECONDS = 0.02
+_POLL_SECONDS = 0.02  # short beside any case, and long enough to leave the processor to the workers
 
 _GRACE_SECONDS = 5.0  # for a worker to remove its unfinished files
 
@@ -52,7 +52,7 @@ class Pool:
 
 
 def run_jobs(jobs: Sequence["Job"], workers: int, receive: Callable[["FleetEntry"], None]) -> None:
-    """With so many workers on each rank. Call it inside a collective function."""
+    """Run the jobs on so many workers for each rank. Call it inside a collective function."""
     waiting, free = list(reversed(jobs)), list(reversed(range(size() * workers)))
     slots = len(free)
     with distributed(Pool, workers) as pool:
@@ -66,7 +66,7 @@ def run_jobs(jobs: Sequence["Job"], workers: int, receive: Callable[["FleetEntry
 
 
 class Worker:
-    """The parent's handle. The process starts with the first job, and again after it has died."""
+    """The parent's handle on a worker. The process starts with the first job, and again after it has died."""
 
     def __init__(self) -> None:
         self._child: tuple[subprocess.Popen[bytes], Connection] | None = None
@@ -89,7 +89,7 @@ class Worker:
             self._child[1].send(job)
 
     def poll(self) -> "FleetEntry | None":
-        """The entry of the submitted job, once it has ended."""
+        """Return the entry of the submitted job once it has ended, and None until then."""
         from fem_fouling.results.fleet import FleetEntry
 
         if not (self._job and self._child and self._child[1].poll()):
@@ -121,7 +121,7 @@ def cause_of_death(code: int) -> str:
 
 
 def _listen(connection: Connection, jobs: "queue.SimpleQueue[Job]") -> None:
-    """The connection closes when the parent is done or dead. Either way, nobody waits for this process."""
+    """Queue the parent's jobs. End this process when the parent, done or dead, closes the connection."""
     with suppress(EOFError, OSError):
         while True:
             jobs.put(connection.recv())

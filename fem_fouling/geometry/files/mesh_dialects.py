@@ -28,7 +28,7 @@ _MEDIT_CELLS = re.compile(
     r"(?:[PQ]\d)?\s+(\d+)\s*\n([\d\s-]*)"
 )
 _MEDIT_CORNERS = {"Edges": 2, "Triangles": 3, "Prisms": 6, "Pyramids": 5, "Hexahedra": 8}  # the others have 4
-_DEEPEST_INCLUDE = 5
+_DEEPEST_INCLUDE = 5  # levels; a file that includes itself has no end
 
 
 class MeshFault(Exception):
@@ -59,7 +59,7 @@ def _read_mended(data: bytes, file_format: str) -> Any:
 
 
 def read_abaqus(path: Path) -> Any:
-    """The corners of its surface and solid elements, with their sets. A section's material is a set too."""
+    """Read the corners of surface and solid elements, with their sets. A section's material is a set too."""
     import meshio
 
     nodes: dict[int, list[float]] = {}
@@ -95,7 +95,7 @@ def read_abaqus(path: Path) -> Any:
 
 
 def _element(name: str) -> tuple[str, int] | None:
-    """The cell and the number of nodes of a type; None for a line or anything else that fills no region."""
+    """Return the cell and the number of nodes of an Abaqus type; None for one that fills no region."""
     for pattern, cells in ((_SOLID, _SOLID_CELLS), (_PLANE, _PLANE_CELLS)):
         if (found := pattern.match(name)) and (count := int(found[found.lastindex or 1])) in cells:
             return cells[count], count
@@ -117,7 +117,7 @@ def _members(lines: list[str], generate: bool, sets: dict[str, set[int]]) -> set
 
 
 def _cards(path: Path) -> Iterator[tuple[str, dict[str, str], list[str]]]:
-    """Each keyword with its options, in lower case, and its lines of data."""
+    """Yield each keyword with its options, in lower case, and its lines of data."""
     for card in re.split(r"^\*", "\n".join(_lines(path)), flags=re.MULTILINE)[1:]:
         head, *lines = card.splitlines()
         keyword, *options = (part.strip() for part in head.lower().split(","))

@@ -17,7 +17,7 @@ _REMEDY = "Use .msh, .vtu, .vtk or .xdmf."
 
 
 def write_mesh(target: Path, data: MeshData, folder: Path) -> list[Caution]:
-    """Make the target's files in a scratch folder. Returns warnings of what its format loses."""
+    """Make the target's files in a scratch folder, and return warnings of what its format loses."""
     name, path = _format_of(target), folder / target.name
     try:
         if name == "gmsh":
@@ -40,7 +40,7 @@ def write_mesh(target: Path, data: MeshData, folder: Path) -> list[Caution]:
 
 
 def _format_of(path: Path) -> str:
-    """meshio's name for the format that the path's ending asks for."""
+    """Return meshio's name for the format that the path's ending asks for."""
     import meshio
 
     for ending in ("".join(path.suffixes[-2:]).lower(), path.suffix.lower()):
@@ -82,7 +82,7 @@ def _write_other(path: Path, data: MeshData, name: str) -> None:
 
 
 def _for_meshio(data: MeshData, name: str) -> Any:
-    """The regions go where the format looks for them: in named sets, in families, or in cell data."""
+    """Return the mesh with its regions where the format looks: in named sets, families or cell data."""
     import meshio
 
     shape, regions = SHAPES[data.cell_type], data.regions.astype(np.int32)

@@ -47,8 +47,8 @@ class Drawing:
     shape: Shape
     vertices: Floats
     cells: Integers
-    labels: Integers  # of each cell: its region, or 0 for none; or any number, where the file has no names
-    names: tuple[str, ...]  # of the file's groups of cells
+    labels: Integers  # each cell's region, or 0 for none; or any number, where the file has no names
+    names: tuple[str, ...]  # the names of the file's groups of cells
 
 
 def read_drawing(path: Path) -> Drawing:
@@ -70,7 +70,7 @@ def read_drawing(path: Path) -> Drawing:
 
 @contextmanager
 def overheard() -> Iterator[io.StringIO]:
-    """meshio prints its complaints."""
+    """Capture what is printed within the block, as meshio prints its complaints."""
     with io.StringIO() as words, redirect_stdout(words), redirect_stderr(words):
         yield words
 
@@ -103,7 +103,7 @@ def _open(path: Path) -> Any:
 
 
 def _open_msh(path: Path) -> Any:
-    """Gmsh itself is not asked first: it would run a file that is not a mesh as a script."""
+    """Read a .msh file with meshio. Gmsh is not asked first: it would run what is no mesh as a script."""
     import meshio
 
     try:
@@ -120,7 +120,7 @@ def _open_msh(path: Path) -> Any:
 
 
 def _groups(mesh: Any, blocks: list[int]) -> dict[str, list[Integers]]:
-    """Each named group that has cells in these blocks, with its cells in each."""
+    """Return each named group that has cells in these blocks, with its cells in each."""
     groups = {
         name: [np.asarray([] if cells[index] is None else cells[index], dtype=int) for index in blocks]
         for name, cells in mesh.cell_sets.items()
@@ -154,7 +154,7 @@ def _by_name(mesh: Any, blocks: list[int], groups: dict[str, list[Integers]]) ->
 
 
 def _by_number(mesh: Any, blocks: list[int]) -> list[Integers]:
-    """The first cell data that could be regions: whole numbers, a few different ones."""
+    """Label the cells by the first cell data that could be regions: a few different whole numbers."""
     for key in (*_NUMBERED_BY, *mesh.cell_data):
         if key in mesh.cell_data and key != "gmsh:geometrical" and blocks:
             labels = [np.ravel(mesh.cell_data[key][index]) for index in blocks]
@@ -166,7 +166,7 @@ def _by_number(mesh: Any, blocks: list[int]) -> list[Integers]:
 
 
 def _of_one_shape(blocks: list[Any], labels: list[Integers]) -> tuple[Shape, Integers, Integers]:
-    """The vertices of the cells, and their labels. Quadrilaterals among triangles are cut in two."""
+    """Return the shape, the cells and their labels. Quadrilaterals among triangles are cut in two."""
     shapes = {shape.meshio_name: shape for shape in SHAPES.values()}
     kinds = [block.type.rstrip("0123456789") for block in blocks]
     mixed = set(kinds) == {"triangle", "quad"}

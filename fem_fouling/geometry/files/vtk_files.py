@@ -18,7 +18,7 @@ type Arrays = Mapping[str, np.ndarray]
 
 
 def piece(mesh: MeshData, by_node: Arrays) -> str:
-    """The text of a .vtu file."""
+    """Return the text of a .vtu file."""
     sections = "".join(
         _tag(
             section,
@@ -31,7 +31,7 @@ def piece(mesh: MeshData, by_node: Arrays) -> str:
 
 
 def index(mesh: MeshData, by_node: Arrays, pieces: Iterable[str]) -> str:
-    """The text of a .pvtu file that joins the pieces with these names, given the content of any of them."""
+    """Return the text of a .pvtu file that joins the named pieces, given the content of any of them."""
     sections = "".join(
         _tag(f"P{section}", "".join(_tag("PDataArray", "", _kind(*array)) for array in arrays))
         for section, arrays in _sections(mesh, by_node).items()
@@ -42,7 +42,7 @@ def index(mesh: MeshData, by_node: Arrays, pieces: Iterable[str]) -> str:
 
 
 def collection(name: str) -> str:
-    """The text of a .pvd file with one data set."""
+    """Return the text of a .pvd file with one data set."""
     return _file("Collection", _tag("DataSet", "", f'timestep="0" part="0" file="{name}"'))
 
 

@@ -12,7 +12,7 @@ from fem_fouling.arrays import Column, Floats
 _DIGITS = 12  # more than any reading has, and few enough to hide the rounding error of a double
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _NEEDS_QUOTES = re.compile('[,"\r\n]')  # RFC 4180
-_MANY_CELLS = 300_000  # from which Python's own printing of numbers would be felt in a run
+_MANY_CELLS = 300_000  # above this, printing numbers one by one would slow a run noticeably
 _EXACT_POWERS = 10.0 ** np.arange(23)  # higher powers of ten are not exact doubles
 
 

@@ -25,7 +25,7 @@ type Figure = matplotlib.figure.Figure
 # Told apart with any common colour blindness.
 BLUE, ORANGE, GREEN, PURPLE, RED = "#1f66a8", "#d9822b", "#14866d", "#8a5fb0", "#c0272d"
 INK, GREY, PALE = "#1d2733", "#6b7684", "#e3e7ec"
-BAND_ALPHA = 0.22
+BAND_ALPHA = 0.22  # light enough for the grid and the curves to show through a band
 WIDTH = 9.0  # inches, drawn across the page
 PHONE_WIDTH = 4.3  # inches: on a screen of 360 pixels, the labels are then 10 pixels high
 _LETTER, _HANDLE = 0.072, 0.45  # inches that a legend takes for a letter, and for an entry's sample and gaps
@@ -75,7 +75,7 @@ def chart(
     phone_height: float | None = None,
     caption: str = "",
 ) -> Block:
-    """A figure block. draw fills an empty matplotlib Figure, whose height is in inches.
+    """Return a figure block. `draw` fills an empty matplotlib Figure, whose height is in inches.
 
     It is drawn twice: across the page, and for a phone, which `is_narrow` tells.
     Give `rasterized=True` to an artist of more than a few thousand points.
@@ -94,7 +94,7 @@ def is_narrow(canvas: Figure) -> bool:
 
 @contextmanager
 def house_style() -> Iterator[None]:
-    """The look of what is drawn inside the block, whatever the caller's own matplotlib settings are."""
+    """Give what is drawn inside the block the house style, whatever the caller's matplotlib settings are."""
     import matplotlib
 
     defaults = {key: value for key, value in matplotlib.rcParamsDefault.items() if key != "backend"}
@@ -105,7 +105,7 @@ def house_style() -> Iterator[None]:
 
 @contextmanager
 def styled_figure(height: float, width: float = WIDTH) -> Iterator[Figure]:
-    """An empty figure in the house style."""
+    """Yield an empty figure in the house style."""
     import matplotlib.figure
     from matplotlib.backends.backend_svg import FigureCanvasSVG
 
@@ -116,14 +116,14 @@ def styled_figure(height: float, width: float = WIDTH) -> Iterator[Figure]:
 
 
 def legend_above(axes: Axes) -> None:
-    """A legend over the axes, where it hides no data, in as few rows as fit."""
+    """Put a legend over the axes, where it hides no data, in as few rows as fit."""
     room = (1 - axes.get_position().x0) * axes.figure.bbox.width / axes.figure.dpi
     columns = legend_columns(axes.get_legend_handles_labels()[1], room - 0.2)
     axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=columns, borderaxespad=0.2, borderpad=0)
 
 
 def legend_columns(labels: Sequence[str], inches: float) -> int:
-    """The most that fit. Estimated from the letters, as measuring them would take a drawing of its own."""
+    """Return how many columns of a legend fit, judged by the letters: measuring would take a drawing."""
     lengths = np.array([len(label) for label in labels])
     for columns in range(len(labels), 1, -1):
         if sum(_HANDLE + _LETTER * column.max() for column in np.array_split(lengths, columns)) <= inches:
@@ -132,7 +132,7 @@ def legend_columns(labels: Sequence[str], inches: float) -> int:
 
 
 def svg_text(canvas: Figure) -> str:
-    """Call it inside `styled_figure`, whose style it needs."""
+    """Return the figure as SVG. Call it inside `styled_figure`, whose style it needs."""
     plain_logarithms(canvas)
     if is_narrow(canvas):
         _fewer_dates(canvas)
@@ -171,6 +171,6 @@ def _power_label(value: float, _position: object = None) -> str:
 
 
 def _minor_label(span: float) -> Callable[[float, object], str]:
-    """Labels between the decades of a logarithmic axis, the more the less it spans."""
+    """Return a formatter for the ticks between decades. The shorter the axis, the more are labelled."""
     labelled = "123456789" if span < 4 else "25" if span < 50 else ""
     return lambda value, _position: _power_label(value) if f"{value:e}"[0] in labelled else ""

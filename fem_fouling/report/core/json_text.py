@@ -15,12 +15,12 @@ import numpy as np
 from fem_fouling.results.base import Result
 from fem_fouling.version import __version__
 
-FORMAT = 1
+FORMAT = 1  # the version of result.json; adding a key does not change it
 _LIBRARIES = ("numpy", "scipy", "dolfinx", "petsc4py", "mpi4py", "gmsh", "CoolProp", "ht", "fluids")
 
 
 def versions() -> dict[str, str]:
-    """Of this package, of Python, and of the numerical libraries that the run has loaded."""
+    """Return the versions of this package, of Python, and of the numerical libraries that are loaded."""
     loaded = {name: getattr(sys.modules.get(name), "__version__", None) for name in _LIBRARIES}
     return {"fem_fouling": __version__, "python": platform.python_version()} | {
         name: str(version) for name, version in loaded.items() if version
@@ -28,7 +28,7 @@ def versions() -> dict[str, str]:
 
 
 def json_text(result: Result, files: list[str]) -> str:
-    """files names the other outputs that belong to this result."""
+    """Return the text of result.json. `files` names the other outputs that belong to this result."""
     fields = plain(result)
     last = {key: fields.pop(key) for key in ("warnings", "warning_codes", "inputs")}
     document = {"format": FORMAT, "command": result.command, **fields, **last}
@@ -36,7 +36,7 @@ def json_text(result: Result, files: list[str]) -> str:
 
 
 def plain(value: Any) -> Any:
-    """Nested dicts, lists and scalars. Details are left out, and what is not finite becomes None."""
+    """Return the value as dicts, lists and scalars. Details are left out, and what is not finite is None."""
     if dataclasses.is_dataclass(value):
         kept = (field.name for field in dataclasses.fields(value) if field.metadata.get("json", True))
         return {name: plain(getattr(value, name)) for name in kept}

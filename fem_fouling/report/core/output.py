@@ -76,7 +76,7 @@ def check_writable(directory: Path, *, outputs: Iterable[str] = (), inputs: Iter
 
 @contextmanager
 def staging(directory: Path) -> Iterator[Path]:
-    """An empty folder inside the directory. It vanishes afterwards, as do parents made only for it."""
+    """Yield an empty folder inside the directory. It vanishes afterwards, as do parents made only for it."""
     missing = [path for path in (directory, *directory.parents) if not os.path.lexists(path)]
     folder = None
     try:
@@ -101,7 +101,7 @@ def _write(path: Path, data: str | bytes) -> None:
 
 
 def _move(folder: Path, directory: Path, names: list[str]) -> None:
-    """Whatever could stop a rename is found before the first one."""
+    """Rename the files into place. Whatever could stop a rename is looked for before the first one."""
     for name in names:
         _refuse_folder(directory / name)
         (directory / name).parent.mkdir(parents=True, exist_ok=True)
@@ -115,7 +115,7 @@ def _refuse_folder(path: Path) -> None:
 
 
 def _views_of_earlier_result(directory: Path) -> list[str]:
-    """The report and the fields that the result.json now in the directory names as its own."""
+    """Return the report and the fields that the directory's present result.json names as its own."""
     try:
         names = json.loads((directory / RESULT).read_bytes())["files"]
         inside = [name for name in names if (directory / name).resolve().is_relative_to(directory.resolve())]

@@ -37,7 +37,7 @@ class Block:
 
 
 def banner(headline: str, text: str = "", tone: Tone = "neutral", *, next_step: str | None = None) -> Block:
-    """The answer, its reason and what to do. It comes first, with the result's warnings under it."""
+    """Return the block of the answer, its reason and what to do. The result's warnings go under it."""
     return Block("banner", {"headline": headline, "text": text, "tone": tone, "next_step": next_step})
 
 
@@ -50,7 +50,7 @@ def heading(text: str) -> Block:
 
 
 def part(title: str, text: str = "") -> Block:
-    """Starts a part of the page. What precedes the first is the page's lead, which `serve` shows."""
+    """Start a part of the page. What precedes the first is the page's lead, which `serve` shows."""
     return Block("part", {"title": title, "text": text})
 
 
@@ -63,14 +63,14 @@ def table(header: Sequence[str], rows: Iterable[Sequence[str]], *, caption: str 
 
 
 def shares(fractions: Mapping[str, float], *, caption: str = "") -> Block:
-    """A bar for each part of a whole, the largest first."""
+    """Return a block with a bar for each part of a whole, the largest first."""
     ranked = sorted(fractions.items(), key=lambda item: -item[1])
     rows = [(name, round(100 * share, 1), words.percent(share)) for name, share in ranked]
     return Block("shares", {"rows": rows, "caption": caption})
 
 
 def figure(svg: str, description: str, *, narrow: str = "", caption: str = "") -> Block:
-    """A picture, described for those who cannot see it. `figures.chart` makes one with matplotlib.
+    """Return a picture, described for those who cannot see it. `figures.chart` makes one with matplotlib.
 
     `narrow` takes its place on a phone.
     """
@@ -89,7 +89,7 @@ def case_name(file: Path) -> str:
 
 
 def render_page(title: str, result: Result, blocks: Iterable[Block]) -> str:
-    """The blocks, with the result's warnings near the top and its inputs at the end."""
+    """Return the page of the blocks, with the result's warnings near the top and its inputs at the end."""
     ordered = list(blocks)
     if result.warnings:
         place = 1 if ordered and ordered[0].macro == "banner" else 0

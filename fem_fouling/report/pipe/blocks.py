@@ -133,7 +133,7 @@ def model_blocks(result: PipeResult) -> list[Block]:
 
 
 def cost_blocks(cost: Cost, *, entropy: bool = True) -> list[Block]:
-    """Without `entropy`, only the rows that a plant meters: heat, pressure and power."""
+    """Set the fouled pipe against the clean one. Without `entropy`, show only what a plant meters."""
     clean, fouled = cost.clean, cost.fouled
     heat, sign = heat_flow(clean.heat_loss_W)
 

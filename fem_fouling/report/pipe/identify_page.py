@@ -58,7 +58,7 @@ def fit_columns(result: IdentifyResult) -> dict[str, Column]:
 
 
 def draw_fit(figure: Figure, result: IdentifyResult) -> None:
-    """The fluid has a panel of its own, as it may be far warmer than any sensor."""
+    """Draw the fit and its residuals. The fluid has its own panel, as it may be far warmer than a sensor."""
     state, sensors, along = result.march, result.readings.sensors, Along(result.case.pipe.length)
     top, middle, bottom = figure.subplots(3, sharex=True, height_ratios=(2, 4, 2))
     inside, z, many = state.z >= 0, along(sensors.z), len(sensors) > MANY_POINTS

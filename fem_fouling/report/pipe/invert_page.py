@@ -39,9 +39,10 @@ from fem_fouling.results.pipe.invert import (
 from fem_fouling.results.pipe.plan import detectable
 from fem_fouling.units import words
 
-_ROWS_SET_ASIDE = 30
-_LEAST_SHARE = 0.01
+_ROWS_SET_ASIDE = 30  # about a screen; fit.csv has the rest
+_LEAST_SHARE = 0.01  # of the variance; a smaller one would show no bar
 
+# How a plant names the inputs: by the table of the case, or by the whole key.
 _OWNERS = {
     "pipe": "the pipe's",
     "fouling": "the deposit's",
@@ -210,7 +211,7 @@ def _parameters(result: InvertResult) -> list[Block]:
 
 
 def _operation(result: InvertResult) -> list[Block]:
-    """Left out when in doubt: these follow from the thickness, and have no band of their own to show it."""
+    """Show heat loss, pressure drop and cost, unless in doubt: they have no band of their own to say so."""
     if is_doubtful(result):
         return []
     cost = cost_blocks(result.cost, entropy=False) if result.cost and result.verdict != "clean" else []
@@ -248,7 +249,7 @@ def _log_fit(result: InvertResult) -> list[Block]:
 
 
 def _input_name(key: str) -> str:
-    """Of a case key, with a capital. A name that is a phrase already is left as it is."""
+    """Return a case key as a plant would name it, for a reader who has not seen the case file."""
     table, _, name = key.partition(".")
     phrase = _NAMES.get(key) or (f"{_OWNERS[table]} {name.replace('_', ' ')}" if table in _OWNERS else key)
     return phrase[:1].upper() + phrase[1:] if " " in phrase else phrase

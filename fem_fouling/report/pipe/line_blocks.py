@@ -12,9 +12,10 @@ from fem_fouling.results.pipe.base import SolvedPipe, layer_name, place
 from fem_fouling.units.display import shown
 from fem_fouling.units.words import amount, counted, thickness_text
 
-_MOST_POINTS = 1201  # of a profile that is drawn whole: about two to a pixel
-_FEWEST_BORES = 100  # of length, below which a stretch of the outline is shorter than any deposit's detail
-_STRETCHES, _CLOSE_POINTS, _LISTED = 300, 400, 10
+_MOST_POINTS = 1201  # a profile of more points, about two to a pixel, is not drawn whole
+_FEWEST_BORES = 100  # a shorter pipe is drawn whole, as its deposit has no detail that a pixel would hide
+_STRETCHES, _CLOSE_POINTS = 300, 400  # in the outline and in the close view: two or three pixels for each
+_LISTED = 10  # places over the limit that the table lists; its caption counts them all
 
 
 def is_too_long(result: SolvedPipe) -> bool:

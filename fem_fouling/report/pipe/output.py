@@ -29,7 +29,7 @@ def write_pipe_result(
 
 
 def tables(result: AnyPipeResult) -> dict[str, dict[str, Column]]:
-    """By the name of its file. The first is the one that `to_frame` gives."""
+    """Return each table of the result by the name of its file. `to_frame` gives the first."""
     match result:
         case InvertResult():
             return {"profile.csv": profile_columns(result.profile), "fit.csv": _fit(result)}
@@ -56,7 +56,7 @@ def _page(result: AnyPipeResult) -> str:
 
 
 def _positions(sensors: Sensors) -> dict[str, Column]:
-    """An empty r is a sensor on the outermost surface."""
+    """Return the columns that place the sensors. An empty r is a sensor on the outermost surface."""
     columns: dict[str, Column] = {"z [m]": sensors.z}
     if sensors.theta is not None:
         columns["theta [deg]"] = np.degrees(sensors.theta)
@@ -70,7 +70,7 @@ def readings_columns(readings: Readings) -> dict[str, Column]:
 
 
 def _log_columns(log: Log, fluid: str | int | None) -> dict[str, Column]:
-    """A logged fluid comes last, so that the case can invert the file as it stands."""
+    """Return a log's columns. A logged fluid comes last, so that the case can invert the file as it is."""
     columns: dict[str, Column] = {"time [s]": log.times}
     columns |= {f"{name} [K]": curve for name, curve in zip(log.channels, log.temperature, strict=True)}
     if log.inlet:

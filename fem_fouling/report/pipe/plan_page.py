@@ -27,7 +27,7 @@ from fem_fouling.results.pipe.plan import (
 from fem_fouling.units import words
 from fem_fouling.units.display import shown
 
-_ROWS = 40
+_ROWS = 40  # positions fill about a screen; more are left to sensors.csv
 
 
 def render(result: PlanResult) -> str:

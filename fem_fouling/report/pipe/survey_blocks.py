@@ -17,10 +17,10 @@ _ADVICE = (
     "The outline should follow the pipe's edges, and the arrow its flow: if not, move its ends (start and "
     "end in the case). Tinted pixels were left out. Add a box to ignore for any mark that is not tinted."
 )
-_TALLEST = 6.0  # inches
+_TALLEST = 6.0  # inches, so that the chart fits a screen
 
 
-_OUTLINE = "#5ff0ff"
+_OUTLINE = "#5ff0ff"  # this and the masks have colours that the thermogram's scale lacks
 _MASK_COLOURS = {
     Mask.MARK: "#2fd05a",
     Mask.FITTING: "#3f8cff",
@@ -37,7 +37,7 @@ def thermogram_blocks(result: InvertResult) -> list[Block]:
 
 
 def camera_blocks(result: InvertResult) -> list[Block]:
-    """The fittings, and the settings that each file holds."""
+    """Return the tables of the fittings, and of the camera settings that each file holds."""
     blocks = []
     if fittings := result.readings.fittings:
         rows = [
@@ -69,7 +69,7 @@ def camera_blocks(result: InvertResult) -> list[Block]:
 
 
 def _chart(view: ImageView, result: InvertResult) -> Block:
-    """One scale serves all views, and reaches the band's top, so that a clean pipe looks clean."""
+    """Chart one view. All share a scale that reaches the band's top, so that a clean pipe looks clean."""
     peak = result.max_thickness
     top = greatest(np.array([peak.value, min(peak.upper, result.limit_m or np.inf)]))
     shape = _aspect(view) * (0.4 if _aspect(view) > 1 else 2.1)  # two pictures: side by side, or stacked
@@ -100,7 +100,7 @@ def _aspect(view: ImageView) -> float:
 
 
 def draw_survey(figure: Figure, view: ImageView, profile: Profile, top: float) -> None:
-    """The temperatures, and under or beside them the thickness, on a scale up to `top` [m]."""
+    """Draw the temperatures, and under or beside them the thickness, on a scale up to `top` [m]."""
     if _aspect(view) > 1:
         first, second = figure.subplots(1, 2, sharey=True, gridspec_kw={"wspace": 0.7})
     else:
@@ -112,7 +112,7 @@ def draw_survey(figure: Figure, view: ImageView, profile: Profile, top: float) -
 
 
 def _draw_thermogram(axes: Axes, view: ImageView) -> None:
-    """The colours span the pipe's own temperatures, as a deposit is a small part of its contrast."""
+    """Draw the image in colours that span the pipe's own temperatures, or a deposit would not show."""
     from matplotlib.colors import to_rgba
     from matplotlib.patheffects import withStroke
 
@@ -134,7 +134,7 @@ def _draw_thermogram(axes: Axes, view: ImageView) -> None:
 
 
 def _draw_thickness(axes: Axes, view: ImageView, profile: Profile, top: float) -> None:
-    """Where the wall was seen; the rest of the frame is grey."""
+    """Draw the thickness where the wall was seen, and the rest of the frame in grey."""
     unit, thickness = shown("thickness"), np.full(view.mask.shape, np.nan)
     seen = (view.mask == Mask.USED) | (view.mask == Mask.INVALID)
     thickness[seen] = profile.at(view.z[seen], view.theta[seen])

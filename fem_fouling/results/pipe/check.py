@@ -15,9 +15,9 @@ class CheckResult(PipeResult):
     taylor_rates: tuple[float, ...]
     """The order at which the Taylor remainder falls between steps: 2 for an exact derivative."""
     taylor_steps: tuple[float, ...]
-    """The relative size of each step."""
+    """The relative size of each step of the Taylor test."""
     taylor_remainders_K: tuple[float, ...]
-    """The remainder at each step [K]."""
+    """The Taylor remainder at each step [K]."""
     adjoint_identity_error: float
     """The relative difference of w · Jv and Jᵀw · v."""
     mesh_error_K: float
@@ -39,7 +39,7 @@ def check_headline(result: CheckResult) -> str:
 
 
 def checks(result: CheckResult) -> list[tuple[str, str, str]]:
-    """Each check, what it found, and what a sound model gives."""
+    """Return the name of each check, what it found, and what a sound model gives."""
     return [
         ("Taylor rates", ", ".join(f"{rate:.2f}" for rate in result.taylor_rates), "2"),
         ("Adjoint identity error", number(result.adjoint_identity_error, 2), "rounding error"),

@@ -32,9 +32,9 @@ class Cost:
     clean: Operation
     """The pipe without its deposit."""
     fouled: Operation
-    """The pipe with it."""
+    """The pipe with its deposit."""
     relative_increase: float
-    """Of the entropy made."""
+    """The relative increase of the entropy made, from the clean pipe to the fouled one."""
 
 
 def change(clean: float, fouled: float) -> str:

@@ -17,7 +17,7 @@ class EntropyResult(Result):
     """What a deposit costs against the clean pipe, at the same mass flow and inlet temperature."""
 
     method: Literal["closed form", "fields"]
-    """"closed form" for a uniform thickness, "fields" for a profile."""
+    """How the entropy was found: "closed form" for a uniform thickness, "fields" for a profile."""
     boundary: str
     """How the heat reaches the fluid, in a sentence."""
     reynolds: float
@@ -25,21 +25,21 @@ class EntropyResult(Result):
     clean: Operation
     """The pipe without its deposit."""
     fouled: Operation
-    """The pipe with it."""
+    """The pipe with its deposit."""
     relative_increase: float
     """η, the relative increase of the entropy made."""
     relative_increase_per_heat: float
-    """The same for each unit of heat; equal to η under a given flux."""
+    """The relative increase of the entropy made per unit of heat; equal to η under a given flux."""
     increase_range: Interval | None
-    """The range of the latter from the inputs' uncertainties; closed form only."""
+    """The 95 % range of the increase per unit of heat, from the inputs' uncertainties; closed form only."""
     peak_reynolds: float | None
-    """The Reynolds number at which the latter would be greatest; closed form only."""
+    """The Reynolds number at which the increase per unit of heat would be greatest; closed form only."""
     case: PipeCase = detail()
     """The validated case, for the report."""
     profile: Profile = detail()
     """The thickness of the deposit."""
     sweeps: tuple[Sweep, ...] = detail()
-    """The increase against each input, for the report; closed form only."""
+    """The increase against the Reynolds number at several heat loads; closed form only."""
 
     @property
     def cost(self) -> Cost:
@@ -59,7 +59,7 @@ class EntropyResult(Result):
 
     @property
     def remarks(self) -> list[str]:
-        """The sentences that qualify it."""
+        """The sentences that qualify the headline."""
         lines = []
         if span := self.increase_range:
             ends = " to ".join(percent(end, signed=True) for end in (span.lower, span.upper))

@@ -21,7 +21,7 @@ from fem_fouling.units.words import (
     thickness_text,
 )
 
-_NAMES_SHOWN = 5
+_NAMES_SHOWN = 5  # sensors set aside that the summary names, to keep to one line
 
 
 @dataclass(frozen=True)
@@ -29,13 +29,13 @@ class Iteration:
     """The state after one step of an inversion."""
 
     number: int
-    """From 0, which is the first guess."""
+    """The step's number. The first guess is step 0."""
     residual_rms_K: float
     """Root mean square of the readings less the model [K]."""
     max_thickness_m: float
-    """The greatest thickness so far [m]."""
+    """The greatest thickness of the estimate after this step [m]."""
     stage: str
-    """The mesh that it ran on: "coarse" or "fine"."""
+    """The mesh that the step ran on: "coarse" or "fine"."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -47,31 +47,31 @@ class InvertResult(SolvedPipe):
     stop_reason: str
     """Why the iterations ended, or why their answer cannot be trusted."""
     iterations: int
-    """Steps taken, on all meshes."""
+    """The number of steps taken, on all meshes."""
     residual_rms_K: float
     """Root mean square of the readings less the model, without outliers [K]."""
     noise_K: float
     """Standard deviation of a reading, as a root mean square over all of them [K]."""
     noise_estimated: bool
-    """Whether that noise comes from the readings, as the case states none."""
+    """Whether the noise was estimated from the readings, as the case states none."""
     max_thickness_m: float
     """The estimate's greatest thickness [m]."""
     max_thickness: Interval
-    """The same, with the 95 % range of the true greatest thickness [m]."""
+    """The estimate's greatest thickness, with the 95 % range of the true greatest thickness [m]."""
     mean_thickness_m: float
-    """The estimate's mean over the surface [m]."""
+    """The estimate's mean thickness over the surface [m]."""
     mean_thickness: Interval
-    """The same with its 95 % range [m]."""
+    """The mean thickness with its 95 % range [m]."""
     limit_m: float | None
     """The case's `fouling.limit` [m]."""
     probability_over_limit: float | None = None
-    """That the deposit passes the limit anywhere. None without a limit, or if not converged."""
+    """The probability that the deposit passes the limit anywhere. None without a limit or convergence."""
     detection_limit_m: float | None
     """The thinnest patch that would show wherever it lay [m]; None if none would."""
     verdict: Verdict
     """One of "clean", "fouled", "over_limit" and "undetermined"."""
     verdict_reason: str
-    """Why, with what the verdict assumes and what leaves it in doubt."""
+    """The reason for the verdict, with what it assumes and what leaves it in doubt."""
     next_step: str = ""
     """What to do now: where the verdict is in doubt, the one measurement that would settle it."""
     parameters: Mapping[str, Interval]
@@ -87,7 +87,7 @@ class InvertResult(SolvedPipe):
     cost: Cost | None
     """What the deposit costs against the clean pipe."""
     history: tuple[Iteration, ...]
-    """The first guess, and each step."""
+    """The state at the first guess, and after each step."""
     predicted: Floats = detail()
     """The model's temperature at every sensor [K]."""
     used: Booleans = detail()
@@ -95,7 +95,7 @@ class InvertResult(SolvedPipe):
     seen: Booleans = detail()
     """False where the readings say little, on the profile's grid."""
     scope: Booleans | None = detail(default=None)
-    """The points of that grid which the peak and the verdict cover; None for all."""
+    """The points of the profile's grid that the peak and the verdict cover; None for all."""
 
     @property
     def peak_place(self) -> str:
@@ -138,7 +138,7 @@ class InvertResult(SolvedPipe):
 
 
 def is_doubtful(result: InvertResult) -> bool:
-    """The verdict is on a deposit, so an estimate of the insulation is judged by its band instead."""
+    """Return whether the answer is in doubt. Insulation has no verdict, and is judged by its band."""
     if not result.converged:
         return True
     if layer_name(result.case) == "insulation":
@@ -182,7 +182,7 @@ def unseen_sentence(result: InvertResult) -> str:
 
 
 def _is_revised(result: InvertResult, key: str) -> bool:
-    """Whether the readings moved an input by a tenth of its uncertainty, or narrowed it by a tenth."""
+    """Return whether the readings moved an input by a tenth of its uncertainty, or narrowed it a tenth."""
     estimate, deviation = result.parameters[key], result.case.uncertainties[key]
     moved = abs(estimate.value - result.case.value(key)) > deviation / 10
     return moved or estimate.upper - estimate.lower < 0.9 * 2 * Z95 * deviation

@@ -12,13 +12,13 @@ class MeshResult(Result):
     """The mesh file that was written."""
 
     path: Path
-    """The file."""
+    """The path of the mesh file."""
     cell_type: str
-    """The shape of its cells."""
+    """The shape of the mesh's cells."""
     nodes: int
-    """The number of its nodes."""
+    """The number of the mesh's nodes."""
     cells: Mapping[str, int]
-    """The number of its cells, by region."""
+    """The number of cells in each region."""
 
     def summary(self) -> str:
         regions = ", ".join(f"{count:,} {name}" for name, count in self.cells.items())

@@ -15,15 +15,15 @@ class Pulse:
     """The heat pulse that `plan` proposes for a transient case."""
 
     thickness_m: float
-    """The even deposit that it is planned for: the limit [m]."""
+    """The thickness of the even deposit that the pulse is planned for, which is the limit [m]."""
     start_m: float
     """Where the heater begins [m]."""
     end_m: float
-    """Where it ends [m]."""
+    """Where the heater ends [m]."""
     power_W: float
-    """Into the wall [W]."""
+    """The heater's power into the wall [W]."""
     heat_flux_W_per_m2: float
-    """The same, over the wall's outer surface under the heater [W/m²]."""
+    """The heater's power per area of the wall's outer surface under it [W/m²]."""
     on_s: float
     """How long to log before the pulse [s]."""
     duration_s: float
@@ -31,13 +31,13 @@ class Pulse:
     log_duration_s: float
     """The whole log's length [s]."""
     interval_s: float
-    """Between samples [s]."""
+    """The time between samples [s]."""
     rise_K: float
-    """The greatest rise of the deposit's face on the wall [K]."""
+    """The greatest rise in temperature where the deposit meets the wall [K]."""
     wall_temperature_K: float
-    """The warmest that this face gets [K]."""
+    """The highest temperature where the deposit meets the wall [K]."""
     far_side_temperature_K: float
-    """The warmest that the deposit's face in the fluid gets [K]."""
+    """The highest temperature where the deposit meets the fluid [K]."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -50,13 +50,13 @@ class PlanResult(PipeResult):
     """The thinnest patch that would show anywhere, with the case's sensors or, if it has none, the proposed
     ones [m]. None if any could be missed."""
     uniform_detection_limit_m: float | None
-    """The same for an even layer [m]."""
+    """The thinnest even layer that would show [m]. None if none would."""
     proposed_detection_limit_m: float | None
-    """The thinnest patch with the proposed sensors [m]."""
+    """The thinnest patch that would show anywhere with the proposed sensors [m]."""
     band_half_width_m: float
     """The expected mean half-width of the 95 % band, with the proposed sensors [m]."""
     even_band_half_width_m: float
-    """The same with as many evenly spaced sensors [m]."""
+    """The expected mean half-width of the 95 % band, with as many evenly spaced sensors [m]."""
     proposed: Sensors = detail()
     """Where the sensors should go."""
     detectable: Profile = detail()
@@ -64,7 +64,7 @@ class PlanResult(PipeResult):
     band: Profile = detail()
     """The expected half-width of the band with the proposed sensors, by position."""
     even_band: Profile = detail()
-    """The same with evenly spaced ones."""
+    """The expected half-width of the band with evenly spaced sensors, by position."""
     pulse: Pulse | None = None
     """The proposed heat pulse, for a transient case."""
 

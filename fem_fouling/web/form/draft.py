@@ -29,19 +29,19 @@ class _Part(BaseModel):
 
 
 class View(_Part):
-    """One thermogram."""
+    """One thermogram, with what is drawn on it."""
 
     file: str
     start: Pixel | None = None  # None until the pipe is placed
     end: Pixel | None = None
-    width: float | None = None  # of the pipe that was found, in pixels
+    width: float | None = None  # the width in pixels of the pipe that was found
     facing: str = ""  # empty for an upright picture from the side
     ignore: tuple[tuple[float, float, float, float], ...] = ()
-    span: tuple[float, float] = (0.0, 1.0)  # of the pipe's length, at the two ends
+    span: tuple[float, float] = (0.0, 1.0)  # where the two ends lie, as shares of the pipe's length
 
 
 class Fitting(_Part):
-    """Its ends are shares of the pipe's length."""
+    """A fitting drawn on a thermogram. Its ends are shares of the pipe's length."""
 
     kind: str
     start: float
@@ -50,8 +50,8 @@ class Fitting(_Part):
 
 class Draft(_Part):
     kind: Literal["pipe", "exchanger"]
-    case: str | None = None  # once it has been saved
-    name: str = ""  # of a new case's folder
+    case: str | None = None  # the case's file, once it has been saved
+    name: str = ""  # the name of a new case's folder
     units: Units = "si"
     values: dict[str, str] = {}  # what is typed in the form, by the name of the field
     table: str | None = None
@@ -61,14 +61,14 @@ class Draft(_Part):
 
 @dataclass(frozen=True)
 class Scale:
-    """In metres. Each is None until the form says enough."""
+    """The pipe's length and outermost diameter [m]. Each is None until the form says enough."""
 
     length: float | None = None
-    diameter: float | None = None  # of the outermost surface
+    diameter: float | None = None
 
 
 def scale_of(tables: Tables, views: tuple[View, ...]) -> Scale:
-    """Without a stated length, the width of the pipe that was found in the first picture gives one."""
+    """Return the pipe's size. Without a stated length, its width in the first picture gives one."""
     length = diameter = None
     with suppress(ValueError):
         length = read_quantity(get(tables, ["pipe", "length"]), "length")
@@ -88,12 +88,12 @@ def length_text(length: float, units: Units) -> str:
 
 
 def listed(value: object) -> list[Tables]:
-    """A table that may be given once or several times, as a list."""
+    """Return a table that may be given once or several times as a list."""
     return [item for item in (value if isinstance(value, list) else [value]) if isinstance(item, dict)]
 
 
 def read_view(image: Tables, file: str, found: Candidate | None, scale: Scale) -> View:
-    """The ends that a case leaves out are shown where the command will find them."""
+    """Return the view of an image table. Ends that it leaves out are put where the command will find them."""
     length = scale.length or 1.0
     span = [
         read_quantity(image.get(key, z), "length", "any") / length
@@ -125,7 +125,7 @@ def read_fittings(tables: Tables, scale: Scale) -> tuple[Fitting, ...]:
 
 
 def write_pictures(tables: Tables, draft: Draft, saved: Draft | None, place: Callable[[str], str]) -> None:
-    """Only what differs from the saved case is written. `place` gives the path of a file from the case."""
+    """Write the views and fittings that differ from the saved case. `place` gives a file's path from it."""
     scale = scale_of(tables, draft.views)
     for view in draft.views:
         if not (view.start and view.end):

@@ -23,8 +23,8 @@ _BARE_START = re.compile(f"^{_BARE.pattern}")
 class Field:
     name: str  # the case's key, as "table.key"
     label: str
-    kind: Kind | None = None  # of a quantity
-    units: tuple[str, str] = ("", "")  # that a number typed alone has: metric, and US
+    kind: Kind | None = None  # the kind of quantity, if it is one
+    units: tuple[str, str] = ("", "")  # the unit of a number typed alone: metric, and US
     control: Literal["text", "number", "select", "date", "flow", "column", "period"] = "text"
     choices: Sequence[Choice] = ()  # the options of a list, or suggestions for a text
     required: bool = False
@@ -55,7 +55,7 @@ class Field:
 
 @dataclass(frozen=True)
 class Flow(Field):
-    """TABLE.volume_flow or TABLE.mass_flow, as the unit says."""
+    """A flow, kept as TABLE.volume_flow or TABLE.mass_flow, as its unit says."""
 
     def read(self, tables: Tables) -> dict[str, str]:
         kind = _flow_kind(tables, self.path[0])
@@ -70,7 +70,7 @@ class Flow(Field):
 class Column(Field):
     """A column from a list. Beside it stands its unit or, with no column, a constant."""
 
-    known_units: Mapping[str, str | None] | None = None  # that the file names, by column
+    known_units: Mapping[str, str | None] | None = None  # the unit that the file names for each column
 
     def read(self, tables: Tables) -> dict[str, str]:
         kind = _flow_kind(tables, self.path[0]) if self.kind == "volume_flow" else self.kind
@@ -98,7 +98,7 @@ class Column(Field):
 
 @dataclass(frozen=True)
 class Period(Field):
-    """A start and an end. Any further periods of the case are kept."""
+    """A period with a start and an end. Any further periods of the case are kept."""
 
     def read(self, tables: Tables) -> dict[str, str]:
         first = [*next(iter(self._periods(tables)), []), None, None]
@@ -140,7 +140,7 @@ def choices(*values: str) -> list[Choice]:
 
 
 def as_text(value: object, kind: Kind | None = None) -> str:
-    """A value of a case as the form shows it. A number alone is in SI units there, so it gets its unit."""
+    """Return a case's value as the form shows it. A number alone is in SI units, so it gets its unit."""
     match value:
         case None:
             return ""
@@ -154,7 +154,7 @@ def as_text(value: object, kind: Kind | None = None) -> str:
 
 
 def with_unit(text: str, unit: str) -> str:
-    """The unit goes after a value that has none. A value and its uncertainty may share one, as in 5 ± 1 m."""
+    """Put the unit after a value that has none. A value and its uncertainty may share one, as in 5 ± 1 m."""
     if not unit:
         return text
     parts, unit = [part.strip() for part in PLUS_MINUS.split(text, 1)], unit_in(text) or unit
@@ -162,7 +162,7 @@ def with_unit(text: str, unit: str) -> str:
 
 
 def unit_in(text: str) -> str:
-    """That of the value, or else that of its uncertainty. "80 ± 1 K" does not put the 80 in kelvin."""
+    """Return the value's unit, or else its uncertainty's. "80 ± 1 K" does not put the 80 in kelvin."""
     value, spread = (_BARE_START.sub("", part).strip() for part in [*PLUS_MINUS.split(text, 1), ""][:2])
     return value or ("" if spread in ("%", "K") else spread)
 
@@ -174,7 +174,7 @@ def get(tables: Any, path: Sequence[str]) -> Any:
 
 
 def put(tables: Tables, path: Sequence[str], value: object) -> None:
-    """An empty value removes the key, and the tables that it leaves empty."""
+    """Set the key at a path. An empty value removes the key, and the tables that it leaves empty."""
     key, *rest = path
     if rest:
         table = tables[key] if isinstance(tables.get(key), dict) else {}
@@ -197,7 +197,7 @@ def _put_flow(tables: Tables, table: str, value: object, unit: str) -> None:
 
 
 class FormError(InputError):
-    """With the names of the fields that it speaks of, for the page to mark."""
+    """A fault in the form, with the names of the fields that it speaks of, for the page to mark."""
 
     def __init__(self, message: str, fields: Iterable[str]) -> None:
         super().__init__(message)
@@ -216,7 +216,7 @@ def check_filled(sections: Sequence[Section], values: Values, tables: Tables) ->
 
 
 def in_words_of_form(message: str, sections: Sequence[Section]) -> FormError:
-    """A message about a case file, with labels in place of its keys."""
+    """Turn a message about a case file into an error with the form's labels in place of its keys."""
     labels, named = _labels(sections), []
 
     def label_of(key: re.Match[str]) -> str:

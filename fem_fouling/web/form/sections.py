@@ -30,7 +30,7 @@ _SIDES = {"hot": "Hot side", "cold": "Cold side", "tube": "Tube side", "shell": 
 
 
 def pipe_sections(data: Data | None, tables: Tables) -> list[Section]:
-    """`tables` are those of the case as it was saved, whose rarer keys get fields too."""
+    """Return the form of a pipe. Rarer keys get a field if the saved case's `tables` have them."""
     pictured = bool(data and data.search)
     radii = [end for end in ("outer", "inner") if get(tables, ["pipe", f"{end}_radius"])]
     between = "Between the marked ends; if empty, from the picture"

@@ -16,9 +16,9 @@ if TYPE_CHECKING:
     from matplotlib.cm import ScalarMappable
 
 THICKNESS_COLOURS = "YlOrBr"
-MANY_POINTS = 600  # above which markers are drawn as pixels, to keep the page small
+MANY_POINTS = 600  # more markers than this are drawn as pixels, to keep the page small
 _LEFT, _RIGHT, _BOTTOM, _TOP = 0.8, 0.95, 0.5, 0.3  # inches; a colour bar stands in the right margin
-_NARROW, _NARROW_BAR = (0.68, 0.2), 0.8  # the left and the right on a phone; and the right with a colour bar
+_NARROW, _NARROW_BAR = (0.68, 0.2), 0.8  # inches on a phone: the two margins; the right one with a bar
 
 
 def aligned_chart(
@@ -29,7 +29,7 @@ def aligned_chart(
     phone_height: float | None = None,
     caption: str = "",
 ) -> Block:
-    """A chart with fixed margins, so that a place on the pipe lies under itself all down the page."""
+    """Return a chart with fixed margins, so that a place on the pipe lines up all down the page."""
 
     def draw_inside_margins(figure: Figure) -> None:
         set_margins(figure)
@@ -47,7 +47,7 @@ def set_margins(figure: Figure) -> None:
 
 
 def _make_room(figure: Figure) -> None:
-    """For a legend of several rows; and on a phone, for a colour bar only if there is one."""
+    """Widen the margins for a legend of several rows and, on a phone, for a colour bar."""
     width, height = figure.get_size_inches()
     if figure.axes and (legend := figure.axes[0].get_legend()):
         above = legend.get_window_extent().height / figure.dpi + 0.1
@@ -79,7 +79,7 @@ class Along:
 
 
 def greatest(values: Floats) -> float:
-    """The end of a scale for the values: finite and above zero, whatever they are."""
+    """Return the end of a scale for the values: finite and above zero, whatever they are."""
     return float(np.max(values, where=np.isfinite(values), initial=1e-6))
 
 
@@ -104,7 +104,7 @@ def label_around(axes: Axes) -> None:
 
 
 def unrolled(along: Along, profile: Profile, values: Floats) -> tuple[Floats, Floats, Floats]:
-    """z, θ in degrees and values by (θ, z), repeated past both ends so that a map closes over the seam."""
+    """Return z, θ in degrees and the values by (θ, z), repeated at both ends to close a map's seam."""
     assert profile.theta is not None
     angles = np.degrees(profile.theta)
     wrapped = np.column_stack([values[:, -1], values, values[:, 0]])
@@ -112,7 +112,7 @@ def unrolled(along: Along, profile: Profile, values: Floats) -> tuple[Floats, Fl
 
 
 def draw_map(axes: Axes, along: Along, profile: Profile, thickness: Floats, name: str, colours: str) -> None:
-    """A thickness on the profile's grid as colour, from zero up. What is not finite stays grey."""
+    """Draw a thickness on the profile's grid as colour, from zero up. What is not finite stays grey."""
     from matplotlib.ticker import MaxNLocator
 
     unit = shown("thickness")
@@ -125,7 +125,7 @@ def draw_map(axes: Axes, along: Along, profile: Profile, thickness: Floats, name
 
 
 def draw_filled(axes: Axes, x: Floats, y: Floats, values: Floats, label: str, **style: Any) -> None:
-    """Filled contours with their colour bar."""
+    """Draw filled contours with their colour bar."""
     filled = axes.contourf(x, y, np.ma.masked_invalid(values), **style)
     filled.set_rasterized(True)  # as curves, a section takes a megabyte and shows hairlines between bands
     colour_bar(axes, filled, label)

@@ -36,7 +36,7 @@ _LEAST_RESIDUAL = 1e-12  # stands for zero on a logarithmic axis
 
 
 _MINUTES_FROM = 600.0  # s: a longer log is drawn in minutes
-_MOST_DRAWN = 16  # sensors
+_MOST_DRAWN = 16  # sensors; more curves could not be told apart
 
 
 def has_angles(sensors: Sensors) -> bool:
@@ -150,13 +150,13 @@ def _mark_set_aside(axes: Axes, z: Floats, values: Floats) -> None:
 
 
 def drawn_sensors(log: Log) -> Integers:
-    """All of a few, or an even choice of many."""
+    """Return the sensors to draw, in order along the pipe: all of a few, or an even choice of many."""
     order = np.argsort(log.sensors.z, kind="stable")
     return np.asarray(order[np.unique(np.linspace(0, len(order) - 1, _MOST_DRAWN).round().astype(int))])
 
 
 def draw_log_fit(figure: Figure, result: InvertResult) -> None:
-    """Measured and modelled curves, and under them the residuals."""
+    """Draw the measured and modelled curves in time, and under them the residuals."""
     log, degree, level = result.log, shown("temperature_difference"), shown("temperature")
     assert log is not None
     upper, lower = figure.subplots(2, sharex=True, height_ratios=(3, 1.3))
@@ -183,7 +183,7 @@ def draw_log_fit(figure: Figure, result: InvertResult) -> None:
 
 
 def _sensor_colours(axes: Axes, log: Log, along: Along) -> Floats:
-    """Of each sensor, by its place along the pipe, with their key."""
+    """Return a colour for each sensor, by its place along the pipe, and draw their key."""
     from matplotlib.cm import ScalarMappable
     from matplotlib.colors import Normalize
 
@@ -194,7 +194,7 @@ def _sensor_colours(axes: Axes, log: Log, along: Along) -> Floats:
 
 
 def _finish_log(upper: Axes, lower: Axes, log: Log) -> None:
-    """The drives, the time axis and the legend."""
+    """Draw the heater's pulse and the fluid's temperature, and add the time axis and the legend."""
     if log.pulse:
         upper.axvspan(*_clock(log, np.array(log.pulse)), color=ORANGE, alpha=0.15, lw=0, label="Heater on")
     if log.inlet:

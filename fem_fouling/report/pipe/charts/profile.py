@@ -27,9 +27,9 @@ from fem_fouling.units.display import shown
 from fem_fouling.units.words import amount, thickness_text
 
 _UNSEEN_HATCH = "///"
-_CUTS = 4
+_CUTS = 4  # one for each quarter turn
 
-_STATIONS, _ANGLES = 91, 72
+_STATIONS, _ANGLES = 91, 72  # the 3-D view's grid: smooth to the eye, and quick to turn
 _LONGEST = 9.0  # outer radii; a longer pipe is drawn shortened
 _VISIBLE = 0.2  # of the bore's radius; a much thinner layer is drawn thicker
 
@@ -43,7 +43,7 @@ def draw_thickness(figure: Figure, case: PipeCase, profile: Profile, seen: Boole
 
 
 def draw_profile(axes: Axes, case: PipeCase, profile: Profile, seen: Booleans | None = None) -> None:
-    """The thickness along z, through its greatest value."""
+    """Draw the thickness along z, through its greatest value."""
     _draw_cut(axes, case, profile, seen, thickest(profile, seen)[1])
     Along(case.pipe.length).label(axes)
     axes.set_ylabel(shown("thickness").label(f"{layer_name(case).capitalize()} thickness"))
@@ -51,7 +51,7 @@ def draw_profile(axes: Axes, case: PipeCase, profile: Profile, seen: Booleans | 
 
 
 def draw_cuts(figure: Figure, case: PipeCase, profile: Profile, seen: Booleans | None) -> None:
-    """The thickness along z at the angle where it is greatest, and at each quarter turn from there."""
+    """Draw the thickness along z at the angle where it is greatest, and at each quarter turn from there."""
     assert profile.theta is not None
     rows, top = (_CUTS, 0.9) if is_narrow(figure) else (2, 0.88)
     grid = figure.subplots(
@@ -72,7 +72,7 @@ def draw_cuts(figure: Figure, case: PipeCase, profile: Profile, seen: Booleans |
 
 
 def _draw_maps(figure: Figure, case: PipeCase, profile: Profile, seen: Booleans | None) -> None:
-    """The unrolled thickness and, for an estimate, half the width of its band."""
+    """Draw the unrolled thickness and, for an estimate, half the width of its band."""
     maps = [(profile.thickness, "Thickness", THICKNESS_COLOURS)]
     if profile.lower is not None and profile.upper is not None:
         maps.append(((profile.upper - profile.lower) / 2, "Uncertainty, ±", "Purples"))
@@ -91,7 +91,7 @@ def _draw_maps(figure: Figure, case: PipeCase, profile: Profile, seen: Booleans 
 
 
 def draw_cross_sections(figure: Figure, case: PipeCase, profile: Profile) -> None:
-    """Sections to scale, evenly spread along the pipe, and one of them at the thickest point."""
+    """Draw sections to scale, evenly spread along the pipe, and one of them at the thickest point."""
     count = 3 if is_narrow(figure) else 5
     stations = (np.arange(count) + 0.5) / count * case.pipe.length
     peak = profile.z[thickest(profile)[0]]
@@ -150,7 +150,7 @@ def crossed_limit(case: PipeCase, profile: Profile) -> float | None:
 
 
 def solid_view(case: PipeCase, profile: Profile, seen: Booleans | None = None) -> Block:
-    """A deposit in the lower half of the pipe, cut open; or insulation around the whole of it."""
+    """Return the 3-D view that assets/solid_view.js turns: a deposit cut open, or insulation whole."""
     from matplotlib import colormaps
 
     assert profile.theta is not None

@@ -14,14 +14,14 @@ from fem_fouling.units.display import shown
 
 LAYER_COLOURS = {"Deposit": "#c8781e", "Wall": "#7c8794", "Insulation": "#d9cfa6"}
 _HATCHES = {"Deposit": "||||||", "Wall": "/////", "Insulation": "xx"}
-_THINNEST_DRAWN = 1e-3  # of the radius
+_THINNEST_DRAWN = 1e-3  # of the radius: a thinner layer would lie under its own outline
 
 
-_ARROW = 0.22  # the longest, over the bore's radius
+_ARROW = 0.22  # the longest arrow, over the bore's radius: about the gap between two arrows
 
 
 def radii(case: PipeCase, profile: Profile, z: Floats, theta: Floats) -> dict[str, tuple[Floats, Floats]]:
-    """The inner and outer radius of each solid layer at some points, from the inside out."""
+    """Return the inner and outer radius of each solid layer at some points, from the inside out."""
     bore, wall = np.full_like(z, case.pipe.inner_radius), np.full_like(z, case.pipe.outer_radius)
     if layer_name(case) == "insulation":
         surface, outside = bore - (case.fouling.thickness or 0.0), wall + profile.at(z, theta)
@@ -59,7 +59,7 @@ def draw_section(axes: Axes, case: PipeCase, profile: Profile, section: Section)
 
 
 def draw_secondary_flow(figure: Figure, cuts: CrossSections) -> None:
-    """Arrows of the flow across the pipe, on its temperature. Looking against the flow, with θ = 0 on top."""
+    """Draw arrows of the flow across the pipe on its temperature, looking upstream, with θ = 0 on top."""
     unit = shown("temperature")
     temperature = unit(cuts.temperature)
     levels = np.linspace(temperature.min() - 1e-3, temperature.max() + 1e-3, 25)
@@ -82,7 +82,7 @@ def draw_secondary_flow(figure: Figure, cuts: CrossSections) -> None:
 
 
 def draw_speed_profiles(figure: Figure, cuts: CrossSections) -> None:
-    """The axial speed against the radius, beside the parabola of the same flow."""
+    """Draw the axial speed against the radius, beside the parabola of the same flow."""
     radius, speed = shown("thickness"), shown("speed")
     for axes, station in _panels(figure, cuts, sharey=True):
         r, along = cuts.r[station, 0], cuts.along[station, 0]
