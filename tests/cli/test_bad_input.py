@@ -39,7 +39,7 @@ def folder(tmp_path, monkeypatch):
         ((*INVERT, "--readings", "nan.csv"), "nan.csv"),
         ((*INVERT, "--readings", "header.csv"), "header.csv"),
         ((*INVERT, "--readings", "empty.csv"), "empty.csv"),
-        ((*INVERT, "--readings", "out"), "out"),
+        ((*INVERT, "--readings", "out"), "error: out: "),
         (("invert", "case.toml", "-o", "readings.csv"), "readings.csv"),
         (("simulate", "case.toml", "-o", "."), "readings.csv"),
         (("simulate", "case.toml", "--noise", "-1", "-o", "out"), "noise"),

@@ -51,6 +51,11 @@ def exchanger_in(folder, loss):
     return folder / "case.toml"
 
 
+def stamps(folder):
+    """Return what changes when each result is written again, even with the same content."""
+    return {path: (path.stat().st_ino, path.stat().st_mtime_ns) for path in folder.glob("**/result.json")}
+
+
 def rows(folder):
     with (folder / "fleet.csv").open(encoding="utf-8") as file:
         return list(csv.DictReader(file))
@@ -82,8 +87,10 @@ def test_a_case_runs_again_only_when_its_inputs_or_its_results_have_changed(tmp_
     case = exchanger_in(tmp_path / "unit", 0.3)
 
     def ran(report=False, **overrides):
+        before = stamps(tmp_path / "out")
         entry = run(Job("unit", case, tmp_path / "out", "a", report, overrides, None))
         assert entry.verdict != "failed", entry.reason
+        assert entry.unchanged == (stamps(tmp_path / "out") == before)
         return not entry.unchanged
 
     assert ran() and not ran()
@@ -115,7 +122,9 @@ def test_a_fleet_that_was_killed_resumes(tmp_path):
         assert process.stderr.read() == ""  # it ends only when the worker has gone too
     log.unlink()
     log.write_text(text)
+    finished = stamps(tmp_path / "out")
     assert run_cli(*arguments).returncode == 0
+    assert len(finished) == 1 and finished.items() < stamps(tmp_path / "out").items()
     entries = json.loads((tmp_path / "out" / "result.json").read_text())["cases"]
     assert {Path(e["case"]).parent.name: e["unchanged"] for e in entries} == {
         "a": True,

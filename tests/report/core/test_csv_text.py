@@ -4,6 +4,7 @@ import io
 import numpy as np
 import polars as pl
 import pytest
+from support import run_python
 
 from fem_fouling.report.core.csv_text import csv_text
 
@@ -41,6 +42,21 @@ def test_numbers_of_any_size_keep_twelve_digits():
     values = np.random.default_rng(1).normal(size=600) * 10.0 ** np.arange(-300, 300)
     found = [float(row[0]) for row in rows(csv_text({"x": values}))[1:]]
     np.testing.assert_allclose(found, values, rtol=5e-12)
+
+
+@pytest.mark.parametrize("repeats", [1, 160_000], ids=["short", "long"])
+def test_numbers_are_rounded_to_the_digits_asked_for(repeats):
+    text = csv_text({"x": np.tile([2 / 3, -9999.99996], repeats)}, digits=7)
+    assert text == "x\n" + "0.6666667\n-10000.0\n" * repeats
+
+
+def test_a_long_table_is_written_without_polars_or_pandas():
+    script = """
+import sys
+from fem_fouling.report.core.csv_text import csv_text
+print(len(csv_text({"x": [0.5] * 400_000})), {"polars", "pandas"} & set(sys.modules))
+"""
+    assert run_python(script).stdout == "1600002 set()\n"
 
 
 def test_a_table_without_rows_has_its_header():

@@ -21,9 +21,12 @@ from fem_fouling.readings.thermography.view import ImageView, Mask, Patches
 from fem_fouling.report.core.figures import chart
 from fem_fouling.report.core.page import render_page
 from fem_fouling.report.pipe import check_page, invert_page, plan_page, simulate_page
+from fem_fouling.report.pipe.blocks import cost_blocks
 from fem_fouling.report.pipe.charts.profile import solid_view
 from fem_fouling.report.pipe.charts.section import radii
+from fem_fouling.results.pipe.cost import Cost, Operation
 from fem_fouling.results.pipe.invert import Iteration
+from fem_fouling.units.conventions import shown_in
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -172,7 +175,21 @@ def test_the_3d_view_says_when_it_exaggerates(greatest, exaggerated):
         made_up.CASE, replace(profile, thickness=profile.thickness * greatest / 2.4e-3)
     ).arguments
     assert ("10 times too large" in view["caption"]) == exaggerated
-    assert view["scene"]["depth"] == pytest.approx((10 if exaggerated else 1) * greatest / 0.0145)
+    scene = view["scene"]
+    millimetre = (scene["wall"] - scene["bore"]) / 2  # the wall is 2 mm thick
+    assert scene["wall"] == 1 and scene["bore"] / millimetre == pytest.approx(12.5)
+    assert scene["depth"] / millimetre == pytest.approx(1.0 if exaggerated else 2.4)
+
+
+@pytest.mark.parametrize(("units", "power"), [("si", "W"), ("us", "hp")])
+def test_the_cost_table_sets_each_fouled_figure_beside_the_clean_one(units, power):
+    cost = Cost(Operation(-200, 100, 745.7, 4, 1, 0), Operation(-150, 150, 820.27, 3, 2, 5), 1)
+    with shown_in(units):
+        rows, metered = (cost_blocks(cost, entropy=each)[-1].arguments["rows"] for each in (True, False))
+    assert [row[0] for row in metered] == ["Heat gain", "Pressure drop", "Pumping power"]
+    assert [float(row[3].replace("−", "-").strip(" %")) for row in rows[:5]] == [-25, 50, 10, -25, 100]
+    clean, unit = rows[2][1].split()
+    assert (float(clean), unit) == ({"W": 746, "hp": 1}[power], power)
 
 
 DRAG = """<script>
