@@ -17,7 +17,6 @@ from fem_fouling.report.core.page import (
 )
 from fem_fouling.report.pipe.blocks import title
 from fem_fouling.report.pipe.charts.axes import MANY_POINTS, Along, draw_noise_band
-from fem_fouling.report.pipe.output import residual_columns
 from fem_fouling.results.pipe.base import heat_flow
 from fem_fouling.results.pipe.identify import IdentifyResult, in_words
 from fem_fouling.units.display import shown
@@ -53,8 +52,14 @@ def fit_table(result: IdentifyResult) -> str:
 
 
 def fit_columns(result: IdentifyResult) -> dict[str, Column]:
-    sensors, fit = result.readings.sensors, residual_columns(result.readings, result.predicted)
-    return {"z [m]": sensors.z, **fit, "sensor": sensors.names}
+    readings = result.readings
+    return {
+        "z [m]": readings.sensors.z,
+        "measured [K]": readings.temperature,
+        "predicted [K]": result.predicted,
+        "residual [K]": readings.temperature - result.predicted,
+        "sensor": readings.sensors.names,
+    }
 
 
 def draw_fit(figure: Figure, result: IdentifyResult) -> None:

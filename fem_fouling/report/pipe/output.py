@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from fem_fouling.arrays import Column, Floats
+from fem_fouling.arrays import Column
 from fem_fouling.case.pipe.profile import Profile
 from fem_fouling.readings.sensors import Readings, Sensors
 from fem_fouling.readings.transient.log import Log
@@ -90,10 +90,11 @@ def profile_columns(profile: Profile) -> dict[str, Column]:
 def _fit(result: InvertResult) -> dict[str, Column]:
     readings, log = result.readings, result.log
     times: dict[str, Column] = {"time [s]": log.times[np.nonzero(log.valid)[1]]} if log else {}
-    fit = residual_columns(readings, result.predicted)
-    return times | _positions(readings.sensors) | fit | {"used": result.used, "sensor": result.sensor_names}
-
-
-def residual_columns(readings: Readings, predicted: Floats) -> dict[str, Column]:
-    measured = readings.temperature
-    return {"measured [K]": measured, "predicted [K]": predicted, "residual [K]": measured - predicted}
+    fit: dict[str, Column] = {
+        "measured [K]": readings.temperature,
+        "predicted [K]": result.predicted,
+        "residual [K]": readings.temperature - result.predicted,
+        "used": result.used,
+        "sensor": result.sensor_names,
+    }
+    return times | _positions(readings.sensors) | fit
