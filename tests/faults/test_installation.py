@@ -1,9 +1,10 @@
 """A machine that lacks a library, a writable home or disk space gets one message, and loses nothing."""
 
+import os
 import shlex
 
 import pytest
-from support import CLI, REFERENCE, run, run_cli, run_python
+from support import CLI, REFERENCE, ROOT, run, run_cli, run_python
 
 import fem_fouling
 from fem_fouling.environment import cache_folder
@@ -17,7 +18,7 @@ NO_GLU = "OSError('libGLU.so.1: cannot open shared object file: No such file or 
 def breaking(folder, module, error):
     """The environment in which importing the module raises the error."""
     (folder / f"{module}.py").write_text(f"raise {error}")
-    return {"PYTHONPATH": folder}
+    return {"PYTHONPATH": f"{folder}{os.pathsep}{ROOT}"}
 
 
 def on_small_disk(folder, script, env=None):
