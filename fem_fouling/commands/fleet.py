@@ -7,20 +7,22 @@ import re
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 
+from fem_fouling.caution import Caution
 from fem_fouling.commands.api.command import command, wrong_type
 from fem_fouling.commands.api.sources import CaseSource
 from fem_fouling.commands.batch.job import Job
-from fem_fouling.commands.batch.pool import run_jobs
+from fem_fouling.commands.batch.worker import run_jobs
 from fem_fouling.errors import InputError
 from fem_fouling.parallel import size
 from fem_fouling.paths import StrPath
 from fem_fouling.report.core.output import check_writable, csv_text, write_outputs
+from fem_fouling.report.core.page import case_name
 from fem_fouling.report.fleet import fleet_columns, fleet_page
 from fem_fouling.results.fleet import STANDINGS, FleetEntry, FleetResult, urgency
 from fem_fouling.units.conventions import Units, adopt_site, with_units
 
 TABLE = "fleet.csv"
-_LONGEST_NAME = 40  # of a case's folder, before its digest
+_LONGEST_NAME = 40  # letters of a case's folder before its digest, to keep paths short
 
 
 @command
@@ -83,11 +85,14 @@ def fleet(
     adopt_site(shared.pop() if len(shared) == 1 else None, None)
     verdicts = {entry.verdict for entry in entries.values()}
     warned = sum(bool(entry.warnings) for entry in entries.values())
+    caution = Caution(
+        "case_warnings", f"Cases with warnings of their own: {warned}. Their reports give them."
+    )
     result = FleetResult(
         converged="failed" not in verdicts,
         verdict=next(v for v in ("over_limit", "failed", *STANDINGS) if v in verdicts),
         cases=tuple(sorted((entries[name] for name in named), key=urgency)),
-        warnings=(f"Cases with warnings of their own: {warned}. Their reports give them.",) * bool(warned),
+        warnings=(caution,) if warned else (),
         inputs={"set": {key: str(value) for key, value in overrides.items()}} if overrides else {},
     )
     if folder is not None:
@@ -97,7 +102,7 @@ def fleet(
 
 
 def _named(cases: Iterable[CaseSource] | StrPath) -> dict[str, CaseSource]:
-    """By the name that the ranking shows. A file that is given twice counts once."""
+    """Return the cases by the names that the ranking shows. A file that is given twice counts once."""
     if isinstance(cases, str | os.PathLike):
         cases = [cases]
     if isinstance(cases, Mapping | bytes) or not isinstance(cases, Iterable):
@@ -117,12 +122,12 @@ def _named(cases: Iterable[CaseSource] | StrPath) -> dict[str, CaseSource]:
 
 
 def _folder(name: str, case: CaseSource, output: Path | None) -> str:
-    """Where a case's results go. It depends on no other case, and holds if cases and output move together."""
+    """Name a case's folder. The name depends on no other case, and holds if case and output both move."""
     if not isinstance(case, Path):
         return f"cases/{name.replace(' ', '-')}"
-    title = case.absolute().parent.name if case.stem == "case" else case.stem
+    title = re.sub(r"[^\w-]+", "-", case_name(case))[:_LONGEST_NAME].strip("-") or "case"
     digest = hashlib.sha256(os.fsencode(os.path.relpath(case, output or "."))).hexdigest()
-    return f"cases/{re.sub(r'[^\w-]+', '-', title)[:_LONGEST_NAME].strip('-') or 'case'}-{digest[:8]}"
+    return f"cases/{title}-{digest[:8]}"
 
 
 def _usual_workers() -> int:

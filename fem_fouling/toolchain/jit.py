@@ -5,7 +5,6 @@ private folder, which one rename then publishes. So an entry is whole or absent,
 on like or unlike nodes, can share the cache.
 """
 
-import errno
 import functools
 import hashlib
 import logging
@@ -14,7 +13,6 @@ import shutil
 import sys
 import sysconfig
 import tempfile
-import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -29,12 +27,9 @@ import ffcx
 import ufl
 from ffcx.options import get_options
 
-from fem_fouling.environment import cache_folder, unusable_cache, variable
+from fem_fouling.environment import DISK_FULL, cache_folder, sweep_abandoned, unusable_cache, variable
 from fem_fouling.errors import InstallationError
 from fem_fouling.toolchain.compiler import Target, explain_failure, targets
-
-_ABANDONED_SECONDS = 24 * 3600
-_DISK_ERRORS = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 _listeners: list[Callable[[str], None]] = []
 
@@ -42,7 +37,7 @@ _listeners: list[Callable[[str], None]] = []
 def compile_form(
     form: ufl.Form, *, entity_maps: Sequence[dolfinx.mesh.EntityMap] | None = None
 ) -> dolfinx.fem.Form[Any]:
-    """`dolfinx.fem.form` through the cache. Collective: all ranks succeed, or raise the same error."""
+    """Call `dolfinx.fem.form` through the cache. Collective: all ranks succeed, or raise the same error."""
     comm = next(iter(form.subdomain_data())).ufl_cargo().comm
     options: dict[str, Any] = {}
     # Rank 0 goes first. The others then compile only if their node has another cache or processor.
@@ -70,7 +65,7 @@ def announce_compiling(progress: Callable[[str], None] | None) -> Iterator[None]
 
 
 def _cached(form: ufl.Form) -> dict[str, Any] | None:
-    """The JIT options that load the form from the cache, if it is there and sound."""
+    """Return the JIT options that load the form from the cache, if it is there and sound."""
     for target in targets():
         entry = _entry(form, target)
         if not os.path.isdir(entry):  # noqa: PTH112  (Path.is_dir raises where it may not look)
@@ -95,7 +90,7 @@ def _compiled(form: ufl.Form) -> dict[str, Any]:
                 if not output:
                     _publish(folder, entry)
                     return _load(form, entry, target)
-            for code in _DISK_ERRORS:
+            for code in DISK_FULL:
                 if os.strerror(code) in output:
                     raise OSError(code, os.strerror(code))
     except (OSError, ImportError) as error:
@@ -104,7 +99,7 @@ def _compiled(form: ufl.Form) -> dict[str, Any]:
 
 
 def _entry(form: ufl.Form, target: Target) -> Path:
-    """The form's folder, named by everything that shapes its machine code."""
+    """Return the form's folder, named by everything that shapes its machine code."""
     key = (form.signature(), target, *_toolchain())
     return cache_folder() / "forms" / hashlib.sha256(repr(key).encode()).hexdigest()[:32]
 
@@ -150,12 +145,9 @@ def _publish(folder: Path, entry: Path) -> None:
 
 @contextmanager
 def _workshop(forms: Path) -> Iterator[Path]:
-    """A private folder beside the entries. Those that killed runs left long ago are swept away."""
+    """Yield a private folder beside the entries, after sweeping away those that killed runs left."""
     forms.mkdir(parents=True, exist_ok=True)
-    for old in forms.glob("building-*"):
-        with suppress(OSError):
-            if time.time() - old.stat().st_mtime > _ABANDONED_SECONDS:
-                shutil.rmtree(old)
+    sweep_abandoned(forms, "building-*")
     folder = forms / f"building-{os.urandom(8).hex()}"
     folder.mkdir()  # unlike mkdtemp, readable by the others who share this cache
     try:

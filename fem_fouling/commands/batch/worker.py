@@ -1,5 +1,6 @@
-"""A process that runs one job after another, so that the libraries load once, and a crash costs one case.
+"""Jobs shared among worker processes: those of this process, or those of every rank.
 
+A worker runs one job after another, so that the libraries load once, and a crash costs one case.
 `multiprocessing` will not do: a fork of a process that has started MPI is unsafe, a spawn runs the caller's
 script again, and its pools do not survive the death of a member.
 """
@@ -10,21 +11,62 @@ import signal
 import subprocess
 import sys
 import threading
+import time
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from multiprocessing.connection import Connection, Pipe
 from typing import TYPE_CHECKING
 
+from fem_fouling.launcher import world
+from fem_fouling.parallel import distributed, size
 from fem_fouling.process import child_environment, prepare
 
-if TYPE_CHECKING:
+if TYPE_CHECKING:  # a worker must call `prepare` before these load NumPy
     from fem_fouling.commands.batch.job import Job
     from fem_fouling.results.fleet import FleetEntry
+
+_POLL_SECONDS = 0.02  # short beside any case, and long enough to leave the processor to the workers
 
 _GRACE_SECONDS = 5.0  # for a worker to remove its unfinished files
 
 
+class Pool:
+    """One rank's workers. Rank r of n has the slots r, r + n, r + 2n and so on."""
+
+    def __init__(self, workers: int) -> None:
+        self._comm = world()
+        rank, ranks = (self._comm.rank, self._comm.size) if self._comm else (0, 1)
+        self._workers = {slot: Worker() for slot in range(rank, ranks * workers, ranks)}
+
+    def step(self, given: Mapping[int, "Job"]) -> dict[int, "FleetEntry"]:
+        """Start the jobs given to each slot, and return the entries that have ended. Collective."""
+        for slot in given.keys() & self._workers.keys():
+            self._workers[slot].submit(given[slot])
+        ended = {slot: entry for slot, worker in self._workers.items() if (entry := worker.poll())}
+        parts = self._comm.allgather(ended) if self._comm else [ended]
+        return {slot: entry for part in parts for slot, entry in part.items()}
+
+    def close(self) -> None:
+        for worker in self._workers.values():
+            worker.close()
+
+
+def run_jobs(jobs: Sequence["Job"], workers: int, receive: Callable[["FleetEntry"], None]) -> None:
+    """Run the jobs on so many workers for each rank. Call it inside a collective function."""
+    waiting, free = list(reversed(jobs)), list(reversed(range(size() * workers)))
+    slots = len(free)
+    with distributed(Pool, workers) as pool:
+        while waiting or len(free) < slots:
+            ended = pool.step({free.pop(): waiting.pop() for _ in range(min(len(free), len(waiting)))})
+            free += ended
+            for entry in ended.values():
+                receive(entry)
+            if not ended:
+                time.sleep(_POLL_SECONDS)
+
+
 class Worker:
-    """The parent's handle. The process starts with the first job, and again after it has died."""
+    """The parent's handle on a worker. The process starts with the first job, and again after it has died."""
 
     def __init__(self) -> None:
         self._child: tuple[subprocess.Popen[bytes], Connection] | None = None
@@ -47,7 +89,7 @@ class Worker:
             self._child[1].send(job)
 
     def poll(self) -> "FleetEntry | None":
-        """The entry of the submitted job, once it has ended."""
+        """Return the entry of the submitted job once it has ended, and None until then."""
         from fem_fouling.results.fleet import FleetEntry
 
         if not (self._job and self._child and self._child[1].poll()):
@@ -79,7 +121,7 @@ def cause_of_death(code: int) -> str:
 
 
 def _listen(connection: Connection, jobs: "queue.SimpleQueue[Job]") -> None:
-    """The connection closes when the parent is done or dead. Either way, nobody waits for this process."""
+    """Queue the parent's jobs. End this process when the parent, done or dead, closes the connection."""
     with suppress(EOFError, OSError):
         while True:
             jobs.put(connection.recv())

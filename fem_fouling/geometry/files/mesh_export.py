@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from fem_fouling.caution import Caution
 from fem_fouling.errors import InputError, InstallationError
 from fem_fouling.geometry.files.mesh_formats import MSH_OPTIONS, READABLE, MeshFault, overheard, read_drawing
 from fem_fouling.geometry.mesh.data import REGIONS, MeshData, in_space, into_gmsh
@@ -15,8 +16,8 @@ _CURVED = ("gmsh", "vtu", "vtk", "xdmf")  # the formats that get second-order ce
 _REMEDY = "Use .msh, .vtu, .vtk or .xdmf."
 
 
-def write_mesh(target: Path, data: MeshData, folder: Path) -> list[str]:
-    """Make the target's files in a scratch folder. Returns warnings of what its format loses."""
+def write_mesh(target: Path, data: MeshData, folder: Path) -> list[Caution]:
+    """Make the target's files in a scratch folder, and return warnings of what its format loses."""
     name, path = _format_of(target), folder / target.name
     try:
         if name == "gmsh":
@@ -34,11 +35,12 @@ def write_mesh(target: Path, data: MeshData, folder: Path) -> list[str]:
     if name in _CURVED:
         return []
     regions = "" if path.suffix.lower() in READABLE else ", and may not keep the regions"
-    return [f"The {name} format gets first-order cells{regions}. .msh, .vtu, .vtk and .xdmf lose nothing."]
+    words = f"The {name} format gets first-order cells{regions}. .msh, .vtu, .vtk and .xdmf lose nothing."
+    return [Caution("lossy_mesh_format", words)]
 
 
 def _format_of(path: Path) -> str:
-    """meshio's name for the format that the path's ending asks for."""
+    """Return meshio's name for the format that the path's ending asks for."""
     import meshio
 
     for ending in ("".join(path.suffixes[-2:]).lower(), path.suffix.lower()):
@@ -80,7 +82,7 @@ def _write_other(path: Path, data: MeshData, name: str) -> None:
 
 
 def _for_meshio(data: MeshData, name: str) -> Any:
-    """The regions go where the format looks for them: in named sets, in families, or in cell data."""
+    """Return the mesh with its regions where the format looks: in named sets, families or cell data."""
     import meshio
 
     shape, regions = SHAPES[data.cell_type], data.regions.astype(np.int32)

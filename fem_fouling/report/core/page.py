@@ -8,6 +8,7 @@ import functools
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
 from fem_fouling.inference.verdict import Verdict
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     from jinja2 import Template
 
 type Tone = Literal["good", "caution", "alarm", "doubt", "neutral"]
+type Tile = tuple[str, str] | tuple[str, str, str]  # a label, a value, and perhaps a note
 
 VERDICT_TONES: Mapping[Verdict, Tone] = {
     "clean": "good",
@@ -35,12 +37,11 @@ class Block:
 
 
 def banner(headline: str, text: str = "", tone: Tone = "neutral", *, next_step: str | None = None) -> Block:
-    """The answer, its reason and what to do. It comes first, with the result's warnings under it."""
+    """Return the block of the answer, its reason and what to do. The result's warnings go under it."""
     return Block("banner", {"headline": headline, "text": text, "tone": tone, "next_step": next_step})
 
 
-def key_figures(figures: Iterable[tuple[str, str] | tuple[str, str, str]]) -> Block:
-    """A row of tiles, each (label, value) or (label, value, note)."""
+def key_figures(figures: Iterable[Tile]) -> Block:
     return Block("key_figures", {"figures": list(figures)})
 
 
@@ -49,7 +50,7 @@ def heading(text: str) -> Block:
 
 
 def part(title: str, text: str = "") -> Block:
-    """Starts a part of the page. What precedes the first is the page's lead, which `serve` shows."""
+    """Start a part of the page. What precedes the first is the page's lead, which `serve` shows."""
     return Block("part", {"title": title, "text": text})
 
 
@@ -62,28 +63,33 @@ def table(header: Sequence[str], rows: Iterable[Sequence[str]], *, caption: str 
 
 
 def shares(fractions: Mapping[str, float], *, caption: str = "") -> Block:
-    """A bar for each part of a whole, the largest first."""
+    """Return a block with a bar for each part of a whole, the largest first."""
     ranked = sorted(fractions.items(), key=lambda item: -item[1])
     rows = [(name, round(100 * share, 1), words.percent(share)) for name, share in ranked]
     return Block("shares", {"rows": rows, "caption": caption})
 
 
 def figure(svg: str, description: str, *, narrow: str = "", caption: str = "") -> Block:
-    """A picture, described for those who cannot see it. `figures.chart` makes one with matplotlib.
+    """Return a picture, described for those who cannot see it. `figures.chart` makes one with matplotlib.
 
     `narrow` takes its place on a phone.
     """
-    source, for_phone = (
-        text and "data:image/svg+xml;base64," + base64.b64encode(text.encode(errors="replace")).decode()
-        for text in (svg, narrow)
-    )
-    return Block(
-        "figure", {"source": source, "narrow": for_phone, "description": description, "caption": caption}
-    )
+    sources = {"source": svg_address(svg), "narrow": narrow and svg_address(narrow)}
+    return Block("figure", sources | {"description": description, "caption": caption})
+
+
+def svg_address(svg: str) -> str:
+    """Return the picture as a data URL, which needs no other file."""
+    return "data:image/svg+xml;base64," + base64.b64encode(svg.encode(errors="replace")).decode()
+
+
+def case_name(file: Path) -> str:
+    """Return what a case is called. Most files are case.toml, so their folders tell them apart."""
+    return file.absolute().parent.name if file.stem == "case" else file.stem
 
 
 def render_page(title: str, result: Result, blocks: Iterable[Block]) -> str:
-    """The blocks, with the result's warnings near the top and its inputs at the end."""
+    """Return the page of the blocks, with the result's warnings near the top and its inputs at the end."""
     ordered = list(blocks)
     if result.warnings:
         place = 1 if ordered and ordered[0].macro == "banner" else 0

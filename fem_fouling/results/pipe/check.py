@@ -15,9 +15,9 @@ class CheckResult(PipeResult):
     taylor_rates: tuple[float, ...]
     """The order at which the Taylor remainder falls between steps: 2 for an exact derivative."""
     taylor_steps: tuple[float, ...]
-    """The relative size of each step."""
+    """The relative size of each step of the Taylor test."""
     taylor_remainders_K: tuple[float, ...]
-    """The remainder at each step [K]."""
+    """The Taylor remainder at each step [K]."""
     adjoint_identity_error: float
     """The relative difference of w · Jv and Jᵀw · v."""
     mesh_error_K: float
@@ -26,7 +26,8 @@ class CheckResult(PipeResult):
     """The error of the energy balance, relative to the heat loss."""
 
     def summary(self) -> str:
-        return check_summary(self)
+        lines = [f"{name}: {found} (expected: {expected})." for name, found, expected in checks(self)]
+        return "\n".join([check_headline(self) + ".", *lines])
 
 
 def check_headline(result: CheckResult) -> str:
@@ -38,15 +39,10 @@ def check_headline(result: CheckResult) -> str:
 
 
 def checks(result: CheckResult) -> list[tuple[str, str, str]]:
-    """Each check, what it found, and what a sound model gives."""
+    """Return the name of each check, what it found, and what a sound model gives."""
     return [
         ("Taylor rates", ", ".join(f"{rate:.2f}" for rate in result.taylor_rates), "2"),
         ("Adjoint identity error", number(result.adjoint_identity_error, 2), "rounding error"),
         ("Mesh error", degrees_apart(result.mesh_error_K), "less than the sensors' noise"),
         ("Energy imbalance", f"{number(100 * abs(result.energy_imbalance), 2)} %", "less than 0.1 %"),
     ]
-
-
-def check_summary(result: CheckResult) -> str:
-    lines = [f"{name}: {found} (expected: {expected})." for name, found, expected in checks(result)]
-    return "\n".join([check_headline(result) + ".", *lines])

@@ -1,7 +1,7 @@
-"""The kinds of field in the form. Each shows some keys of a case as text, and writes text back to them."""
+"""The fields of the form. Each shows some keys of a case as text, writes text back, and names its faults."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, Literal
@@ -23,8 +23,8 @@ _BARE_START = re.compile(f"^{_BARE.pattern}")
 class Field:
     name: str  # the case's key, as "table.key"
     label: str
-    kind: Kind | None = None  # of a quantity
-    units: tuple[str, str] = ("", "")  # that a number typed alone has: metric, and US
+    kind: Kind | None = None  # the kind of quantity, if it is one
+    units: tuple[str, str] = ("", "")  # the unit of a number typed alone: metric, and US
     control: Literal["text", "number", "select", "date", "flow", "column", "period"] = "text"
     choices: Sequence[Choice] = ()  # the options of a list, or suggestions for a text
     required: bool = False
@@ -43,11 +43,8 @@ class Field:
 
     def write(self, tables: Tables, values: Values, units: Units) -> None:
         text = values.get(self.name, "").strip()
-        put(
-            tables,
-            self.path,
-            self._number(text) if self.control == "number" else with_unit(text, self.unit(units)),
-        )
+        value = self._number(text) if self.control == "number" else with_unit(text, self.unit(units))
+        put(tables, self.path, value)
 
     def _number(self, text: str) -> float | str:
         for kind in (int, float):
@@ -58,7 +55,7 @@ class Field:
 
 @dataclass(frozen=True)
 class Flow(Field):
-    """TABLE.volume_flow or TABLE.mass_flow, as the unit says."""
+    """A flow, kept as TABLE.volume_flow or TABLE.mass_flow, as its unit says."""
 
     def read(self, tables: Tables) -> dict[str, str]:
         kind = _flow_kind(tables, self.path[0])
@@ -73,7 +70,7 @@ class Flow(Field):
 class Column(Field):
     """A column from a list. Beside it stands its unit or, with no column, a constant."""
 
-    known_units: Mapping[str, str | None] | None = None  # that the file names, by column
+    known_units: Mapping[str, str | None] | None = None  # the unit that the file names for each column
 
     def read(self, tables: Tables) -> dict[str, str]:
         kind = _flow_kind(tables, self.path[0]) if self.kind == "volume_flow" else self.kind
@@ -101,7 +98,7 @@ class Column(Field):
 
 @dataclass(frozen=True)
 class Period(Field):
-    """A start and an end. Any further periods of the case are kept."""
+    """A period with a start and an end. Any further periods of the case are kept."""
 
     def read(self, tables: Tables) -> dict[str, str]:
         first = [*next(iter(self._periods(tables)), []), None, None]
@@ -134,12 +131,16 @@ class Section:
         return [*self.fields, *self.more]
 
 
+def fields_of(sections: Iterable[Section]) -> list[Field]:
+    return [field for section in sections for field in section.all_fields]
+
+
 def choices(*values: str) -> list[Choice]:
     return [(value, value) for value in values]
 
 
 def as_text(value: object, kind: Kind | None = None) -> str:
-    """A value of a case as the form shows it. A number alone is in SI units there, so it gets its unit."""
+    """Return a case's value as the form shows it. A number alone is in SI units, so it gets its unit."""
     match value:
         case None:
             return ""
@@ -153,7 +154,7 @@ def as_text(value: object, kind: Kind | None = None) -> str:
 
 
 def with_unit(text: str, unit: str) -> str:
-    """The unit goes after a value that has none. A value and its uncertainty may share one, as in 5 ± 1 m."""
+    """Put the unit after a value that has none. A value and its uncertainty may share one, as in 5 ± 1 m."""
     if not unit:
         return text
     parts, unit = [part.strip() for part in PLUS_MINUS.split(text, 1)], unit_in(text) or unit
@@ -161,7 +162,7 @@ def with_unit(text: str, unit: str) -> str:
 
 
 def unit_in(text: str) -> str:
-    """That of the value, or else that of its uncertainty. "80 ± 1 K" does not put the 80 in kelvin."""
+    """Return the value's unit, or else its uncertainty's. "80 ± 1 K" does not put the 80 in kelvin."""
     value, spread = (_BARE_START.sub("", part).strip() for part in [*PLUS_MINUS.split(text, 1), ""][:2])
     return value or ("" if spread in ("%", "K") else spread)
 
@@ -173,11 +174,12 @@ def get(tables: Any, path: Sequence[str]) -> Any:
 
 
 def put(tables: Tables, path: Sequence[str], value: object) -> None:
-    """An empty value removes the key, and the tables that it leaves empty."""
+    """Set the key at a path. An empty value removes the key, and the tables that it leaves empty."""
     key, *rest = path
     if rest:
-        value, inner = (own := tables[key] if isinstance(tables.get(key), dict) else {}), value
-        put(own, rest, inner)
+        table = tables[key] if isinstance(tables.get(key), dict) else {}
+        put(table, rest, value)
+        value = table
     if value in ("", None, [], {}):
         tables.pop(key, None)
     else:
@@ -192,3 +194,46 @@ def _put_flow(tables: Tables, table: str, value: object, unit: str) -> None:
     by_mass = kind_of(unit) == "mass_flow"
     put(tables, [table, "mass_flow"], value if by_mass else None)
     put(tables, [table, "volume_flow"], None if by_mass else value)
+
+
+class FormError(InputError):
+    """A fault in the form, with the names of the fields that it speaks of, for the page to mark."""
+
+    def __init__(self, message: str, fields: Iterable[str]) -> None:
+        super().__init__(message)
+        self.fields = list(fields)
+
+
+def check_filled(sections: Sequence[Section], values: Values, tables: Tables) -> None:
+    """Name every required field that is empty. `tables` are the case as the form makes it."""
+    labels, empty = _labels(sections), []
+    for field in (field for field in fields_of(sections) if field.required):
+        typed = any(values.get(name, "").strip() for name in (field.name, f"{field.name}:with"))
+        if not typed and all(get(tables, key.split(".")) is None for key in field.unless):
+            empty.append(field.name)
+    if empty:
+        raise FormError(f"Still to be filled in: {', '.join(labels[name] for name in empty)}.", empty)
+
+
+def in_words_of_form(message: str, sections: Sequence[Section]) -> FormError:
+    """Turn a message about a case file into an error with the form's labels in place of its keys."""
+    labels, named = _labels(sections), []
+
+    def label_of(key: re.Match[str]) -> str:
+        name = re.sub(r"\.(mass|volume)_flow$", ".flow", key[1])
+        if name not in labels:
+            return key[0]
+        named.append(name)
+        return labels[name]
+
+    message = re.sub(r"(\w+): (\w+) and (\w+) exclude", r"\1.\2 and \1.\3 exclude", message)
+    message = re.sub(r"Under \[\w+\], add a line such as:", "In a case file it would read:", message)
+    message = re.sub(r"\b([a-z_]+\.(?:columns\.)?\w+)(?:\.unit|\.column)?\b", label_of, message)
+    return FormError(re.sub(r"\b(hot|cold|tube|shell)_side\b(?!\.)", r"\1 side", message), named)
+
+
+def _labels(sections: Sequence[Section]) -> dict[str, str]:
+    def label(section: Section, field: Field) -> str:
+        return f"“{section.title}: {field.label}”" if "_side." in field.name else f"“{field.label}”"
+
+    return {field.name: label(section, field) for section in sections for field in section.all_fields}

@@ -14,15 +14,19 @@ import pytest
 
 from fem_fouling.case.pipe.inputs import Fouling, Insulation, Inversion
 from fem_fouling.case.pipe.profile import Profile
+from fem_fouling.caution import Caution
 from fem_fouling.interval import Interval
 from fem_fouling.readings.sensors import Readings, Sensors
 from fem_fouling.readings.thermography.view import ImageView, Mask, Patches
 from fem_fouling.report.core.figures import chart
 from fem_fouling.report.core.page import render_page
 from fem_fouling.report.pipe import check_page, invert_page, plan_page, simulate_page
+from fem_fouling.report.pipe.blocks import cost_blocks
+from fem_fouling.report.pipe.charts.profile import solid_view
 from fem_fouling.report.pipe.charts.section import radii
-from fem_fouling.report.pipe.charts.solid_view import solid_view
+from fem_fouling.results.pipe.cost import Cost, Operation
 from fem_fouling.results.pipe.invert import Iteration
+from fem_fouling.units.conventions import shown_in
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -51,7 +55,7 @@ def page_3d():
 
 
 def test_the_verdict_comes_first_then_warnings_then_the_evidence():
-    fields = {"warnings": ("The flow is transitional.",), "next_step": "Plan a cleaning."}
+    fields = {"warnings": (Caution("trial", "The flow is transitional."),), "next_step": "Plan a cleaning."}
     page = invert_page.render(made_up.inverted(probability_over_limit=0.93, **fields))
     order = [
         'class="banner alarm"',
@@ -111,7 +115,9 @@ def test_a_failed_solve_that_reached_nothing_still_gets_its_page(around):
 
 def test_names_from_users_files_stay_text_in_the_page_and_its_charts():
     name = "<b>TI $\\1$ & 温度"
-    result = made_up.inverted(used=np.arange(15) != 3, warnings=(name,), inputs={name: {"file": name}})
+    result = made_up.inverted(
+        used=np.arange(15) != 3, warnings=(Caution("trial", name),), inputs={name: {"file": name}}
+    )
     sensors = replace(result.readings.sensors, names=(name,) * 15)
     corners = np.array([[2.0, 3], [28, 3], [28, 9], [2, 9]])
     kelvin, patches = np.linspace(293, 333, 360).reshape(12, 30), Patches(*np.zeros((4, 0)))
@@ -169,7 +175,21 @@ def test_the_3d_view_says_when_it_exaggerates(greatest, exaggerated):
         made_up.CASE, replace(profile, thickness=profile.thickness * greatest / 2.4e-3)
     ).arguments
     assert ("10 times too large" in view["caption"]) == exaggerated
-    assert view["scene"]["depth"] == pytest.approx((10 if exaggerated else 1) * greatest / 0.0145)
+    scene = view["scene"]
+    millimetre = (scene["wall"] - scene["bore"]) / 2  # the wall is 2 mm thick
+    assert scene["wall"] == 1 and scene["bore"] / millimetre == pytest.approx(12.5)
+    assert scene["depth"] / millimetre == pytest.approx(1.0 if exaggerated else 2.4)
+
+
+@pytest.mark.parametrize(("units", "power"), [("si", "W"), ("us", "hp")])
+def test_the_cost_table_sets_each_fouled_figure_beside_the_clean_one(units, power):
+    cost = Cost(Operation(-200, 100, 745.7, 4, 1, 0), Operation(-150, 150, 820.27, 3, 2, 5), 1)
+    with shown_in(units):
+        rows, metered = (cost_blocks(cost, entropy=each)[-1].arguments["rows"] for each in (True, False))
+    assert [row[0] for row in metered] == ["Heat gain", "Pressure drop", "Pumping power"]
+    assert [float(row[3].replace("−", "-").strip(" %")) for row in rows[:5]] == [-25, 50, 10, -25, 100]
+    clean, unit = rows[2][1].split()
+    assert (float(clean), unit) == ({"W": 746, "hp": 1}[power], power)
 
 
 DRAG = """<script>
@@ -243,6 +263,6 @@ def test_a_plan_lists_its_positions_in_one_unit_with_their_depth():
 
 
 def test_a_check_with_a_warning_is_not_called_flawless():
-    result = made_up.checked(warnings=("The mesh error is above the noise.",))
+    result = made_up.checked(warnings=(Caution("trial", "The mesh error is above the noise."),))
     assert "Every check" not in result.summary()
     assert 'class="banner caution"' in check_page.render(result)
