@@ -101,7 +101,8 @@ def check(
         faults.append(
             Caution(
                 "check_failed",
-                f"The adjoint identity is off by {number(test.adjoint_error, 2)}. Tighten model.petsc_options.",
+                f"The adjoint identity is off by {number(test.adjoint_error, 2)}. Tighten "
+                "model.petsc_options.",
             )
         )
     if not imbalance <= _MOST_IMBALANCE:

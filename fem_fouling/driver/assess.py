@@ -1,4 +1,4 @@
-"""From a posterior to its ranges, detection limit and verdict. Every pipe is judged here, whatever its model."""
+"""From a posterior to its ranges, detection limit and verdict. Every pipe is judged here."""
 
 from dataclasses import dataclass, replace
 

@@ -48,7 +48,7 @@ class PipeProblem:
 
 
 def build(instrument: Instrument, setup: Setup | None = None) -> PipeProblem:
-    """Pose the problem on the given model, or on the one that suits it. Call it inside a collective function."""
+    """Pose the problem on the given model, or on the one that suits it. Call it in a collective function."""
     if setup is None:
         setup = set_up(instrument, may_be_line=True)
         check_spans(setup)

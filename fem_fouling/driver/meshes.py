@@ -39,7 +39,8 @@ def open_model(
     size = check_capacity(setup)
     if progress:
         progress(
-            f"Model: {'transient, ' * bool(setup.drives)}{setup.regime.geometry}, {setup.regime.flow}; {size}."
+            f"Model: {'transient, ' * bool(setup.drives)}{setup.regime.geometry}, {setup.regime.flow}; "
+            f"{size}."
         )
     require_dolfinx()
     from fem_fouling.toolchain.jit import announce_compiling
@@ -49,7 +50,7 @@ def open_model(
 
 
 def error_share(factor: float, order: int = _ORDER) -> float:
-    """Return a mesh's error over its distance from one with `factor` times the cells each way (Richardson)."""
+    """Return a mesh's error over its distance from one `factor` times as fine (Richardson)."""
     return 1 / abs(factor**-order - 1)
 
 
@@ -86,7 +87,7 @@ class Meshes(ExitStack):
 
     @cached_property
     def smallest(self) -> Any:
-        """Under an iterative solver, the model that a search begins on: a default run's coarse one, at most."""
+        """Under an iterative solver, the model that a search begins on: at most the default coarse one."""
         if not self._large:
             return None
         if self._setup.case.model.refinement <= 1:

@@ -84,7 +84,8 @@ def plan_sensors(
             Caution(
                 "limit_undetectable",
                 f"A deposit at the limit of {thickness_text(case.fouling.limit)} could go unseen by these "
-                "sensors. A bare, strongly cooled section and well-known inputs help more than further sensors.",
+                "sensors. A bare, strongly cooled section and well-known inputs help more than further "
+                "sensors.",
             )
         )
     rows = best_rows[np.lexsort((places.angles[best_rows], places.z[best_rows]))]

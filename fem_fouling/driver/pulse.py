@@ -71,8 +71,8 @@ def plan_pulse(stated: Logger, count: int | None, progress: Progress) -> tuple[d
         warnings.append(
             Caution(
                 "power_reduced",
-                f"The proposed power is held down, so that the wall rises by only {degrees_apart(rise)} and wax "
-                "does not melt. Give fouling.melting_point if the deposit stands more.",
+                f"The proposed power is held down, so that the wall rises by only {degrees_apart(rise)} and "
+                "wax does not melt. Give fouling.melting_point if the deposit stands more.",
             )
         )
     if not case.fouling.limit:
@@ -86,8 +86,8 @@ def plan_pulse(stated: Logger, count: int | None, progress: Progress) -> tuple[d
         warnings.append(
             Caution(
                 "limit_undetectable",
-                f"A deposit of {thickness_text(limit)} could go unseen by these sensors. More of them under the "
-                "heater, a larger change or a higher flow would help.",
+                f"A deposit of {thickness_text(limit)} could go unseen by these sensors. More of them under "
+                "the heater, a larger change or a higher flow would help.",
             )
         )
     grid, scope = proposed.posed.grid, proposed.posed.likelihood.scope
@@ -113,7 +113,7 @@ def plan_pulse(stated: Logger, count: int | None, progress: Progress) -> tuple[d
 
 
 def time_constant(case: PipeCase, thickness: float) -> float:
-    """Return the time [s] in which the wall cools through an even deposit, with a third of that one's heat."""
+    """Return the time [s] in which the wall cools through an even deposit, with a third of its heat."""
     return inner_resistance(case, thickness) * (
         wall_storage(case) + PipeShape.of(case).layer("deposit").capacity * thickness / 3
     )

@@ -34,7 +34,7 @@ _NOTABLE = 0.01  # of the readings' greatest change: several times the model's e
 
 
 def remedied(stack: ExitStack, first: Solution, progress: Progress) -> tuple[Solution, list[Caution]]:
-    """Keep the first fit; or, if it fails or strays, take the first remedy that at least halves the straying."""
+    """Keep the first fit, unless it fails or strays and a remedy at least halves the straying."""
     assert isinstance(first.pipe.instrument, Logger)
     warnings = start_warnings(first.pipe.instrument.log)
     if _strays(first, USUAL_DISCREPANCY) and first.found.fields["stop_reason"] != OUT_OF_ITERATIONS:
@@ -59,7 +59,7 @@ def _laplace(fit: Solution) -> Laplace:
 
 
 def _straying(fit: Solution) -> float:
-    """Return the smooth errors that the fit has taken up [K rms], unseen in the residual; inf if it failed."""
+    """Return the smooth errors [K rms] that the fit has hidden from its residual; inf if it failed."""
     if not fit.found.fields["converged"]:
         return np.inf
     problem, x = _laplace(fit).problem, _laplace(fit).mode
@@ -81,8 +81,8 @@ def _misfit_warnings(fit: Solution) -> list[Caution]:
         Caution(
             "slow_drift",
             f"The curves stray slowly from the model's, by {degrees_apart(_straying(fit))} rms, or "
-            f"{percent(_straying(fit) / fit.pipe.instrument.span)} of their change. The band allows for a changing flow or a "
-            "draught, but not for an input that is further off than the case admits.",
+            f"{percent(_straying(fit) / fit.pipe.instrument.span)} of their change. The band allows for a "
+            "changing flow or a draught, but not for an input that is further off than the case admits.",
         )
     ]
 
@@ -97,8 +97,8 @@ def _remedies(failed: Solution) -> Iterator[tuple[Logger, Caution]]:
             replace(experiment, log=log.only(np.arange(len(log.sensors)) != odd)),
             Caution(
                 "outliers",
-                f"No deposit explains {log.sensors.labels[odd]} together with the other sensors, so it was set "
-                "aside. It may be loose, or not where readings.channels says.",
+                f"No deposit explains {log.sensors.labels[odd]} together with the other sensors, so it was "
+                "set aside. It may be loose, or not where readings.channels says.",
             ),
         )
     given = {*case.uncertainties, *case.exact}

@@ -1,4 +1,4 @@
-"""From an instrument on a pipe to the model that will be solved: its kind, resolution and uncertain inputs."""
+"""From an instrument on a pipe to the model to solve: its kind, resolution and uncertain inputs."""
 
 from dataclasses import replace
 
@@ -54,7 +54,8 @@ def nominal_setup(instrument: Instrument, profile: Profile | None = None) -> Set
     regime = choose_regime(case, mesh.nodes.shape[1] == 3 if mesh else several_angles, film_will_do)
     if mesh and mesh.nodes.shape[1] != regime.dimension:
         raise InputError(
-            f'{case.model.mesh}: the mesh is {mesh.nodes.shape[1]}-D, but model.geometry is "{regime.geometry}".'
+            f'{case.model.mesh}: the mesh is {mesh.nodes.shape[1]}-D, but model.geometry is '
+            f'"{regime.geometry}".'
         )
     if uneven and regime.dimension == 2:
         raise InputError(
@@ -63,8 +64,8 @@ def nominal_setup(instrument: Instrument, profile: Profile | None = None) -> Set
         )
     if regime.film and len(in_bore) and not case.transient:
         raise InputError(
-            f'{case.source}: {sensors.labels[in_bore[0]]} lies inside the bore, where model.flow = "film" has '
-            'only a bulk temperature. Use "developed".'
+            f'{case.source}: {sensors.labels[in_bore[0]]} lies inside the bore, where model.flow = "film" '
+            'has only a bulk temperature. Use "developed".'
         )
     inputs = _uncertain_inputs(case, regime, instrument.reads_pressure_drop)
     spline = choose_spline(case, regime, sensors)

@@ -55,15 +55,13 @@ def described(setup: Setup, model: Any, seconds: float) -> dict[str, Any]:
 def solved_fields(
     instrument: Instrument, setup: Setup, model: Any, profile: Profile, seconds: float, cut: bool
 ) -> dict[str, Any]:
-    """Return the fields of a `SolvedPipe` but its mesh error and warnings. `cut` asks for the report's section."""
+    """Return the fields of a `SolvedPipe` but its mesh error and warnings. `cut` asks for its section."""
     balance, section = model.balance(), None
     if cut and not (setup.is_line or setup.drives):
         theta = 0.0 if profile.theta is None else float(profile.theta[profile.thickness.max(axis=0).argmax()])
-        section = Section(
-            theta,
-            *model.section(theta),
-            CrossSections(*model.cross_sections()) if setup.regime.coupled else None,
-        )
+        z, r, temperature = model.section(theta)
+        across = CrossSections(*model.cross_sections()) if setup.regime.coupled else None
+        section = Section(theta, z, r, temperature, across)
     return described(setup, model, seconds) | {
         "pressure_drop_Pa": balance.pressure_drop,
         "heat_loss_W": balance.heat_loss,

@@ -36,7 +36,7 @@ class Search:
     smallest: Model | None = None
 
     def mode(self, problem: Problem, iterate: Iterate, observe: Observer) -> Outcome:
-        """Find the mode. The search goes beyond level 1 while the mesh error is above both the noise and the misfit."""
+        """Find the mode. Go beyond level 1 while the mesh error is above both the noise and the misfit."""
         while True:
             try:
                 outcome = self._minimised(problem, iterate, observe)

@@ -126,7 +126,7 @@ class Problem:
         return derivative
 
     def true_coefficients(self, x: Floats) -> Floats:
-        """Return the coefficients to report. An error that only mimics a factor on them is not in the model."""
+        """Return the coefficients to report. An error that only scales them is not in the model."""
         rescaled = any(block.rescaling is not None for block in self.blocks)
         return self.coefficients(x) * np.exp(self.rescaling @ x) if rescaled else self.coefficients(x)
 

@@ -1,4 +1,4 @@
-"""What samples of a field say: its 95 % band, the ranges of its peak and its mean, and the odds of a limit."""
+"""The 95 % band of a field, the ranges of its peak and its mean, and the probability of passing a limit."""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
@@ -56,7 +56,8 @@ class Ranges(ABC):
         )
 
     def mean(self) -> Interval:
-        return Interval.holding(self.field.areas @ self.thickness, *self.ends(self.means()[None])[:, 0])
+        mean = float(self.field.areas @ self.thickness)
+        return Interval.holding(mean, *self.ends(self.means()[None])[:, 0])
 
     def probability_over(self, limit: float) -> float:
         """The two bounds of the peak give a least and a greatest probability.

@@ -74,7 +74,7 @@ class Instrument(ABC):
         return setup
 
     def observed(self, model: Any, setup: Setup) -> Any:
-        """Return the model as seen through this instrument. Its outputs are then the `Likelihood`'s values."""
+        """Return the model as this instrument sees it. Its outputs are then the `Likelihood`'s values."""
         return model
 
     def idle_parameters(self, setup: Setup) -> Floats:

@@ -49,7 +49,7 @@ class Contact(Instrument):
 
     @classmethod
     def at(cls, case: PipeCase, sensors: Sensors | None = None) -> Self:
-        """Place sensors that have read nothing yet. By default an even row, which only sets the resolution."""
+        """Place sensors that have read nothing yet. The default, an even row, only sets the resolution."""
         sensors = sensors or Sensors((np.arange(_USUAL_SENSORS) + 0.5) / _USUAL_SENSORS * case.pipe.length)
         return cls(case, Readings(sensors, np.full(len(sensors), np.nan)))
 
@@ -144,7 +144,7 @@ class Contact(Instrument):
         return self._shared_error(ORDINARY_ERROR)
 
     def _ordinary_errors(self) -> tuple[Block, ...]:
-        """Return the errors of the fluid's gauge and of the thermometers, where the case says nothing of them."""
+        """Return the errors of the fluid's gauge and of the thermometers, where the case states none."""
         case, blocks = self.case, []
         if FLUID_TEMPERATURE not in {*case.uncertainties, *case.exact}:
             blocks.append(gauge_error(case, self.measured))

@@ -59,7 +59,7 @@ class Schedule:
         return np.asarray(np.geomspace(slowest, fastest, count) * np.exp(1j * _ANGLE))
 
     def weights(self, modes: Complexes) -> Floats:
-        """Weigh the snapshots, given the exact response of each of the `rates`. Both have a row for each time."""
+        """Weigh the snapshots, given the exact response of each of the `rates`. Each row is a time."""
         return np.asarray(np.ascontiguousarray(modes).view(float) @ self._fit)
 
     @cached_property

@@ -1,4 +1,4 @@
-"""A pipe as resistances in series. These estimates centre and size the accurate models, and decide nothing."""
+"""A pipe as resistances in series. These estimates only centre and size the accurate models."""
 
 from math import pi
 
@@ -32,12 +32,12 @@ def lagging_resistance(case: PipeCase) -> float:
 
 
 def outer_coefficient(case: PipeCase, temperature: float) -> float:
-    """Return the outer loss for each kelvin above the surroundings [W/(m² K)], at this surface temperature."""
+    """Return the outer loss for each kelvin above the surroundings [W/(m² K)], at this temperature."""
     return float(case.surface.coefficient(temperature, Place(case.outermost_radius)))
 
 
 def conductance_beyond(case: PipeCase, radius: float, temperature: float) -> float:
-    """Return U [W/(m² K)] from a bore of this radius to the surroundings, at this surface temperature."""
+    """Return U [W/(m² K)] from a bore of this radius to the surroundings, at this temperature."""
     outer = 2 * pi * case.outermost_radius * outer_coefficient(case, temperature)
     return outer / (1 + outer * float(resistance_to(case, case.outermost_radius))) / (2 * pi * radius)
 
@@ -57,7 +57,7 @@ def inner_resistance(case: PipeCase, thickness: float) -> float:
 
 
 def clean_resistance(case: PipeCase) -> float:
-    """Return the resistance [m² K/W] from the fluid of a clean pipe to its outermost surface, by that area."""
+    """Return the resistance [m² K/W] from a clean pipe's fluid to its outermost surface, by that area."""
     bore, outermost = case.pipe.inner_radius, case.outermost_radius
     solids = float(np.ptp(resistance_to(case, np.array([bore, outermost]))))
     return outermost * (1 / (bore * inner_film(case, bore)) + 2 * pi * solids)

@@ -156,7 +156,7 @@ def choose_regime(case: PipeCase, several_angles: bool, film_will_do: bool = Fal
 
 
 def run_on_length(case: PipeCase, regime: Regime) -> float:
-    """Return how far the model goes on past `pipe.length`, to keep the outlet's influence from the readings."""
+    """Return how far the model goes on past `pipe.length`, so that no reading feels the outlet."""
     return _RUN_ON * 2 * case.pipe.inner_radius if regime.coupled else 0.0
 
 

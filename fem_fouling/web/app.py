@@ -80,9 +80,7 @@ def _add_editing(app: Flask, folder: Folder) -> None:
     def described(path: Path) -> Json:
         with reading:
             data = asdict(look_at(path))
-        data["about"]["warning_codes"] = [
-            getattr(each, "code", "other") for each in data["about"]["warnings"]
-        ]
+        data["about"]["warning_codes"] = [each.code for each in data["about"]["warnings"]]
         return {"file": folder.name(path), **data}
 
     def draft() -> Draft:

@@ -12,7 +12,7 @@ from typing import Any
 import fem_fouling
 from fem_fouling.case.exchanger.file import ExchangerCase
 from fem_fouling.case.memory import held, holding
-from fem_fouling.case.pipe.tables import PipeFile
+from fem_fouling.case.pipe.laws import pipe_schema
 from fem_fouling.case.schema import load
 from fem_fouling.case.toml_file import read_toml
 from fem_fouling.commands.api.sources import CaseSource, case_path
@@ -106,7 +106,7 @@ def command_for(tables: Mapping[str, Any]) -> str:
 
 def data_files(command: str, case: Path, overrides: Mapping[str, object] | None = None) -> list[Path]:
     """Return every file that the case names, opening none. Raise InputError if the case is not valid."""
-    return list(_paths(load(case, ExchangerCase if command == "exchanger" else PipeFile, overrides)))
+    return list(_paths(load(case, ExchangerCase if command == "exchanger" else pipe_schema(), overrides)))
 
 
 def _paths(value: object) -> Iterator[Path]:

@@ -90,11 +90,10 @@ class Identification:
         yield (
             Caution(
                 "unexplained",
-                f"No value of {' and '.join(self.model.unknowns)} explains the readings. The best fit misses by "
-                f"{degrees_apart(np.sqrt(np.mean(residuals**2)))} rms, and by "
-                f"{'+' * int(residuals[worst] > 0)}{degrees_apart(residuals[worst])} at {name}. Check "
-                "that sensor, the noise and the other inputs. An uneven deposit does this too: invert finds "
-                "one.",
+                f"No value of {' and '.join(self.model.unknowns)} explains the readings. The best fit "
+                f"misses by {degrees_apart(np.sqrt(np.mean(residuals**2)))} rms, and by "
+                f"{'+' * int(residuals[worst] > 0)}{degrees_apart(residuals[worst])} at {name}. Check that "
+                "sensor, the noise and the other inputs. An uneven deposit does this too: invert finds one.",
             )
         )
 
@@ -104,9 +103,9 @@ class Identification:
             yield (
                 Caution(
                     "inseparable",
-                    "These readings cannot separate mass flow from inlet temperature: a faster flow and one "
-                    "nearer the outside temperature give nearly the same wall temperatures. Measure one of the "
-                    "two, or spread the sensors over a longer stretch.",
+                    "These readings cannot separate mass flow from inlet temperature: a faster flow and "
+                    "one nearer the outside temperature give nearly the same wall temperatures. Measure "
+                    "one of the two, or spread the sensors over a longer stretch.",
                 )
             )
         for key, vague, ends in zip(self.model.unknowns, self._vague, self._open_ends, strict=True):
@@ -127,8 +126,8 @@ class Identification:
             yield (
                 Caution(
                     "assumed_value",
-                    f"There are too few readings to estimate their noise, so {degrees_apart(noise)} is assumed: "
-                    "give readings.noise.",
+                    f"There are too few readings to estimate their noise, so {degrees_apart(noise)} is "
+                    "assumed: give readings.noise.",
                 )
             )
         if self.judgement.source == "raised":

@@ -164,7 +164,8 @@ class BandedPosterior(Posterior):
                 Caution(
                     "weak_signal",
                     f"From {place(state.z[spent.argmax()], None)} on, the fluid is so near the air's "
-                    "temperature that a small error passes for a thick deposit. Invert the length before it alone.",
+                    "temperature that a small error passes for a thick deposit. Invert the length before "
+                    "it alone.",
                 )
             )
         fall = abs(float(bulk[-1] - bulk[0]))
@@ -174,9 +175,10 @@ class BandedPosterior(Posterior):
             warnings.append(
                 Caution(
                     "exact_heat_loss",
-                    f"The fluid's temperature changes by {degrees_apart(fall)} along the line, and the case takes "
-                    f"the heat loss as exact. An error of {percent(_USUAL_FILM_ERROR)} in it would pass for a "
-                    "deposit that changes slowly with distance. Give the outside film or the lagging an uncertainty.",
+                    f"The fluid's temperature changes by {degrees_apart(fall)} along the line, and the case "
+                    f"takes the heat loss as exact. An error of {percent(_USUAL_FILM_ERROR)} in it would "
+                    "pass for a deposit that changes slowly with distance. Give the outside film or the "
+                    "lagging an uncertainty.",
                 )
             )
         return warnings

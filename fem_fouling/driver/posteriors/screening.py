@@ -81,7 +81,7 @@ def _spikes(z: Floats, values: Floats, noise: Floats) -> Floats:
 
 
 def _out_of_reach(pipe: PipeProblem, clean: Floats, thickest: Floats, margin: Floats) -> Booleans:
-    """Mark readings that no deposit could give, as where a fibre leaves the pipe. If many, an input is wrong."""
+    """Mark readings that no deposit could give, as where a fibre leaves the pipe, unless they are many."""
     case, values = pipe.setup.case, pipe.problem.values[: len(clean)]
     ends = [clean, thickest]
     if case.outside.heat_flux is None:

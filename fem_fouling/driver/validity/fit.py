@@ -57,8 +57,8 @@ def fit_warnings(pipe: PipeProblem, residual: Floats, used: Booleans, noise: flo
         warnings.append(
             Caution(
                 "weak_signal",
-                f"The noise, {degrees_apart(noise)}, is large beside the {degrees_apart(span)} between the fluid "
-                "and its surroundings, so the readings say little.",
+                f"The noise, {degrees_apart(noise)}, is large beside the {degrees_apart(span)} between the "
+                "fluid and its surroundings, so the readings say little.",
             )
         )
     if _follows_a_pattern(pipe, residual, used) and residual[used].std() > noise / 2:
@@ -73,8 +73,8 @@ def fit_warnings(pipe: PipeProblem, residual: Floats, used: Booleans, noise: flo
         warnings.append(
             Caution(
                 "inputs_held",
-                'The method "classic" holds uncertain inputs at their stated values; only the band allows for '
-                "them.",
+                'The method "classic" holds uncertain inputs at their stated values; only the band allows '
+                "for them.",
             )
         )
     return warnings
@@ -93,8 +93,8 @@ def unseen_warnings(unseen: float) -> list[Caution]:
     return [
         Caution(
             "unseen_surface",
-            f"{percent(unseen)} of the surface is not seen by the sensors. The band there is wide, and only a "
-            "guess.",
+            f"{percent(unseen)} of the surface is not seen by the sensors. The band there is wide, and only "
+            "a guess.",
         )
     ]
 
@@ -112,9 +112,9 @@ def mode_warnings(pipe: PipeProblem, laplace: Laplace, modes: tuple[Mode, ...]) 
     return [
         Caution(
             "two_shapes",
-            f"Two shapes explain the readings from z = {amount(z[0], 'length')} to {amount(z[-1], 'length')}, "
-            "since an eddy behind a deposit looks like more deposit. The band holds both. Readings at a lower "
-            "flow would tell them apart.",
+            f"Two shapes explain the readings from z = {amount(z[0], 'length')} to "
+            f"{amount(z[-1], 'length')}, since an eddy behind a deposit looks like more deposit. The band "
+            "holds both. Readings at a lower flow would tell them apart.",
         )
     ]
 

@@ -71,9 +71,9 @@ def melting_warnings(case: PipeCase, warming: Warming, cause: str) -> list[Cauti
         Caution(
             "melting",
             f"{cause} the deposit to {temperature_text(warming.on_wall)} at the wall and to "
-            f"{temperature_text(warming.wetted)} on its far side. Wax may melt from {temperature_text(point)}, "
-            f"so it could melt {through} and come loose, which the model cannot follow. Use less heat, or give "
-            "fouling.melting_point if it is higher.",
+            f"{temperature_text(warming.wetted)} on its far side. Wax may melt from "
+            f"{temperature_text(point)}, so it could melt {through} and come loose, which the model cannot "
+            "follow. Use less heat, or give fouling.melting_point if it is higher.",
         )
     ]
 
@@ -112,16 +112,16 @@ def start_warnings(log: Log) -> list[Caution]:
             return [
                 Caution(
                     "unsteady_start",
-                    f"The sensors move by {degrees_apart(drift)} before heater.on, but the model starts from a "
-                    "steady pipe. Check heater.on against the log, or log the fluid too.",
+                    f"The sensors move by {degrees_apart(drift)} before heater.on, but the model starts "
+                    "from a steady pipe. Check heater.on against the log, or log the fluid too.",
                 )
             ]
     if starts_unsteady(log):
         return [
             Caution(
                 "unsteady_start",
-                "The fluid's temperature is already changing as the log begins. The band allows for what went "
-                "before, but a log that begins on a steady line says more.",
+                "The fluid's temperature is already changing as the log begins. The band allows for what "
+                "went before, but a log that begins on a steady line says more.",
             )
         ]
     return []
@@ -147,8 +147,8 @@ def _end_warnings(setup: Setup, thickness: float) -> list[Caution]:
     return [
         Caution(
             "short_model",
-            f"Heat spreads about {amount(reach, 'length')} along the wall, and would pass the ends of the model, "
-            "which are insulated. If the real pipe goes on, lengthen pipe.length so that it runs that far "
-            "beyond the heater at each end.",
+            f"Heat spreads about {amount(reach, 'length')} along the wall, and would pass the ends of the "
+            "model, which are insulated. If the real pipe goes on, lengthen pipe.length so that it runs "
+            "that far beyond the heater at each end.",
         )
     ]

@@ -34,7 +34,8 @@ def unused_key_warnings(case: PipeCase) -> list[Caution]:
     return [
         Caution(
             "omitted_effect",
-            "The 1-D model does not solve for the buoyancy of pipe.orientation, as `simulate` and `invert` do.",
+            "The 1-D model does not solve for the buoyancy of pipe.orientation, as `simulate` and `invert` "
+            "do.",
         )
     ]
 
@@ -60,8 +61,9 @@ def _film_warnings(state: LineState) -> Iterator[Caution]:
         yield (
             Caution(
                 "transitional_flow",
-                f"The flow is transitional (Reynolds number {max(slowest, LAMINAR_LIMIT):,.0f}): no correlation "
-                f"is reliable from {LAMINAR_LIMIT:,.0f} to {TURBULENT_LIMIT:,.0f}, and the range is wider for it.",
+                f"The flow is transitional (Reynolds number {max(slowest, LAMINAR_LIMIT):,.0f}): no "
+                f"correlation is reliable from {LAMINAR_LIMIT:,.0f} to {TURBULENT_LIMIT:,.0f}, and the "
+                "range is wider for it.",
             )
         )
     if fastest > REYNOLDS_RANGE[1]:
@@ -93,7 +95,8 @@ def _fluid_warnings(state: LineState) -> Iterator[Caution]:
             Caution(
                 "phase_change",
                 f"The fluid or the wall reaches {reached}, and {fluid.name or 'the fluid'} is known as a "
-                f"{'gas' if curves.is_gas else 'liquid'} from {start} to {end}. The model has no change of phase.",
+                f"{'gas' if curves.is_gas else 'liquid'} from {start} to {end}. The model has no change of "
+                "phase.",
             )
         )
     if not curves.is_gas:
@@ -109,7 +112,7 @@ def _fluid_warnings(state: LineState) -> Iterator[Caution]:
         yield (
             Caution(
                 "omitted_effect",
-                f"The gas moves at {format_quantity(speed, 'speed', 3)}, and the model leaves out compression "
-                "and heating by friction.",
+                f"The gas moves at {format_quantity(speed, 'speed', 3)}, and the model leaves out "
+                "compression and heating by friction.",
             )
         )

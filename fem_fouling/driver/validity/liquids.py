@@ -46,24 +46,24 @@ def solved_liquid_warnings(
         yield (
             Caution(
                 "assumed_value",
-                "The readings give no angle around the pipe, and were taken as on its top. Buoyancy makes the "
-                "top and the bottom differ: if they lie elsewhere, add a column theta.",
+                "The readings give no angle around the pipe, and were taken as on its top. Buoyancy makes "
+                "the top and the bottom differ: if they lie elsewhere, add a column theta.",
             )
         )
     if least_speed_ratio < 0:
         yield (
             Caution(
                 "reversed_flow",
-                "The flow runs backward in places. With buoyancy such a flow is often unsteady in a real pipe, "
-                "so the thickness there is doubtful. Measure at a higher flow if you can.",
+                "The flow runs backward in places. With buoyancy such a flow is often unsteady in a real "
+                "pipe, so the thickness there is doubtful. Measure at a higher flow if you can.",
             )
         )
     if (change := abs(case.fluid.expansion or 0.0) * (warmest - coldest)) > _LARGEST_EXPANSION:
         yield (
             Caution(
                 "boussinesq_range",
-                f"The fluid's density changes by {percent(change)} in the pipe. The model keeps that change in "
-                f"the buoyancy alone, which is trusted up to {percent(_LARGEST_EXPANSION)}.",
+                f"The fluid's density changes by {percent(change)} in the pipe. The model keeps that change "
+                f"in the buoyancy alone, which is trusted up to {percent(_LARGEST_EXPANSION)}.",
             )
         )
 
@@ -106,8 +106,8 @@ def _omissions(case: PipeCase, regime: Regime, noise: float) -> Iterator[Caution
     yield (
         Caution(
             "omitted_effect",
-            f"The model leaves out {' and '.join(effects)}, which would move the wall's temperature by more than "
-            f"the noise of {degrees_apart(noise)}. {band} {remedy[0].upper()}{remedy[1:]}.",
+            f"The model leaves out {' and '.join(effects)}, which would move the wall's temperature by more "
+            f"than the noise of {degrees_apart(noise)}. {band} {remedy[0].upper()}{remedy[1:]}.",
         )
     )
 

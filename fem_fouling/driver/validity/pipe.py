@@ -148,7 +148,7 @@ def friction_warnings(case: PipeCase, pressure_drop: float, noise: float | None)
     return [
         Caution(
             "friction_heat",
-            f"Friction would warm the liquid by up to {degrees_apart(warming)} by the outlet. The model and the "
-            "band leave that out, and in a real hot line it hides some of the deposit downstream.",
+            f"Friction would warm the liquid by up to {degrees_apart(warming)} by the outlet. The model and "
+            "the band leave that out, and in a real hot line it hides some of the deposit downstream.",
         )
     ]

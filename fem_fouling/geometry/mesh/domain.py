@@ -54,7 +54,7 @@ class NodalSpace:
 
 
 class Domain:
-    """A mesh on all ranks. Collective. `reference` keeps this rank's nodes where they were built, wherever the mesh moves."""
+    """A mesh on all ranks. Collective. `reference` keeps this rank's nodes where they were built."""
 
     def __init__(
         self,

@@ -29,7 +29,7 @@ class Grid:
 def spaced(position: Floats, size: Floats) -> Floats:
     """Return levels from the first position to the last, about `size` apart."""
     cells = np.append(0.0, np.cumsum(2 * np.diff(position) / (size[1:] + size[:-1])))
-    return np.interp(np.linspace(0, cells[-1], levels(cells[-1])), cells, position)
+    return np.asarray(np.interp(np.linspace(0, cells[-1], levels(cells[-1])), cells, position))
 
 
 def levels(cells: float) -> int:

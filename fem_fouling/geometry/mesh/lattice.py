@@ -50,7 +50,7 @@ class Axis:
         return Axis(tuple(kept))
 
     def interpolation(self, coarse: "Axis", degree: int) -> sparse.csr_array:
-        """Interpolate to the nodes of this axis from those of another. Degree 1 leaves out the cells' middles."""
+        """Interpolate to this axis's nodes from another's. Degree 1 leaves out the cells' middles."""
         edges, nodes = coarse.edges, self.nodes
         cell = np.clip(np.searchsorted(edges, nodes, "right") - 1, 0, len(edges) - 2)
         t = (nodes - edges[cell]) / np.diff(edges)[cell]

@@ -26,7 +26,7 @@ class Probes:
     outward: Floats  # their rate of change with the reference radius
 
     def temperature(self, slope: bool = False) -> sparse.csr_array:
-        """Return the matrix from this rank's unknowns to its share of the values, or of their radial slopes."""
+        """Return the matrix from this rank's unknowns to its share of the values or radial slopes."""
         table = SHAPES[self.domain.cell_type].quadratic.tabulate(1, self.local)[..., 0]
         weights = np.einsum("pd,dpn->pn", self.outward, table[1:]) if slope else table[0]
         space = self.domain.scalars

@@ -54,7 +54,7 @@ def joint_root(field_covariance: Floats, deviations: Floats) -> Floats:
 
 
 def _upper_factor(symmetric: Floats) -> Floats:
-    """Factor by Cholesky's method, in place. On a small matrix SciPy's checks would take longer than LAPACK does."""
+    """Factor by Cholesky's method, in place. On a small matrix SciPy's checks take longer than LAPACK."""
     factor, failed = linalg.lapack.dpotrf(symmetric.T, overwrite_a=True)
     if failed:
         raise linalg.LinAlgError("a covariance or a precision is not positive definite")

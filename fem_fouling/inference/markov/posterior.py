@@ -25,7 +25,7 @@ _MOST_PASSES, _SETTLED = 100, 0.01  # of the fluid's downstream coupling; in pos
 
 
 class Linearisation(Protocol):
-    """A model at one point. Its derivative by the coefficients is `local`, which is banded, plus `downstream`."""
+    """A model at one point. Its derivative by the coefficients is the banded `local` plus `downstream`."""
 
     @property
     def predicted(self) -> Floats: ...

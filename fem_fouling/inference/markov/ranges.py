@@ -66,7 +66,7 @@ class LineRanges(Ranges):
         return np.array([self._peaks, self._peaks])
 
     def shares(self) -> tuple[float, float, dict[str, float]]:
-        """Return the variance that the noise, the unresolved corners and each block cause, where it is seen."""
+        """Return the variance from the noise, the unresolved corners and each block, where it is seen."""
         posterior, problem, seen = self._posterior, self._posterior.problem, self._posterior.screening.seen
         terms = (self.field.design @ self._terms)[seen]
         terms[:, 2 : 2 + len(problem.field.exponents)] += np.outer(terms[:, 0], problem.field.exponents)

@@ -1,8 +1,9 @@
 """The uncertain part of the outer film: its shape around the pipe, and draughts along it.
 
-Readings fix the outer film times the resistance behind it. So a relative error ε of the film acts in two ways:
-on the clean pipe's resistance it adds to the readings, and on the deposit's it divides the thickness that they
-mean. The two are kept independent, or a deposit that looks like a film would be divided by that film as well.
+Readings fix the outer film times the resistance behind it. So a relative error ε of the film acts in two
+ways: on the clean pipe's resistance it adds to the readings, and on the deposit's it divides the thickness
+that they mean. The two are kept independent, or a deposit that looks like a film would be divided by that
+film as well.
 """
 
 from collections.abc import Iterator

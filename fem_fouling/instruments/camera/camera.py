@@ -22,7 +22,7 @@ FILM, FILM_FACTOR = "the air's flow around the pipe", "the air's flow over the d
 ENDS = "the pipe beyond the survey"
 DRIFT, NON_UNIFORMITY, LIMB = "the camera's drift", "the camera's unevenness", "the paint seen at a slant"
 
-# Spans of the thickness along and around the pipe. Each choice has about 440 coefficients, which take seconds.
+# Spans of the thickness along and around the pipe. Each choice has about 440 coefficients: seconds of work.
 _SPANS = ((24, 16), (15, 24), (32, 12))
 _CLEARLY = 0.85  # of what the first leaves unresolved, for another to be chosen; noise moves it by less
 _MOST = 0.8  # the quantile of the readings that is compared, so that one sharp place does not decide
@@ -39,7 +39,7 @@ class Camera(Contact):
     film_will_do = True
 
     def suited(self, setup: Setup) -> Setup:
-        """A film is cheap enough for a finer spline: take the one that leaves least of the image unresolved."""
+        """A film is cheap enough for a finer spline: take that which resolves most of the image."""
         if not setup.regime.film or setup.spline.around == 1:
             return setup
         length, patch = setup.spline.length, min(view.patches.length for view in self.measured.views)

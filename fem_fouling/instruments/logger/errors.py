@@ -37,7 +37,7 @@ _SMOOTHING_LAGS, _SMOOTHING_CUTOFF = 8, 1e-4  # enough to follow a response, and
 _WANDER_COLUMNS, _MOST_WAVES = 100, 40  # for all sensors together, and for one
 _SHARED_WAVES = 12  # which hold 95 % of a random walk's variance
 _SUPPRESSED = 1e-6  # of a prior standard deviation
-# How the thickness follows an input, as powers: a log fixes the deposit's resistance times the wall's capacity.
+# How the thickness follows an input, as powers: a log fixes deposit resistance times wall capacity.
 _POWERS = {"fouling.conductivity": 1, "pipe.density": -1, "pipe.heat_capacity": -1}
 
 
@@ -104,7 +104,7 @@ def starts_unsteady(log: Log) -> bool:
 
 
 def _offsets(setup: Setup, table: ReadingsTable, sensor: np.ndarray) -> list[Block]:
-    """Return each sensor's own offset, and one that all share. Unstated, they are an ordinary instrument's."""
+    """Return each sensor's own offset, and one that all share. By default an ordinary logger's."""
     own = ORDINARY_ERROR if table.offset is None else table.offset
     unstated = FLUID_TEMPERATURE not in {*setup.case.uncertainties, *setup.case.exact}
     shared = np.hypot(table.bias, ORDINARY_ERROR * unstated)

@@ -61,8 +61,9 @@ class Logger(Instrument):
         case, log, inputs = self.case, self.log, {item.key: item for item in setup.inputs}
         for index in np.flatnonzero(log.sensors.radii < case.pipe.inner_radius * (1 - _ON_WALL))[:1]:
             raise InputError(
-                f"{case.source}: {log.sensors.labels[index]} lies inside the bore, but a transient case takes "
-                "sensors in or on the wall or the lagging. A column of the fluid goes in fluid.inlet_temperature."
+                f"{case.source}: {log.sensors.labels[index]} lies inside the bore, but a transient case "
+                "takes sensors in or on the wall or the lagging. A column of the fluid goes in "
+                "fluid.inlet_temperature."
             )
         inputs.pop("fluid.expansion", None)
         if case.heater and log.pulse and "heater.heat_flux" not in {*inputs, *case.exact}:

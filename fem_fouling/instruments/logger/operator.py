@@ -1,4 +1,4 @@
-"""The logger's observation operator: from a pipe's step response to each sensor's record, with derivatives."""
+"""The logger's observation operator: from a step response to each sensor's record, with derivatives."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass

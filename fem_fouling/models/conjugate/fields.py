@@ -109,7 +109,7 @@ def section(direct: DirectProblem, state: State, theta: float) -> tuple[Floats, 
 
 
 def cross_sections(direct: DirectProblem, state: State) -> tuple[Floats, ...]:
-    """Cut the fluid across the pipe: z, theta, then radius, temperature, axial speed and the other components."""
+    """Cut across the fluid: z, theta, then radius, temperature, axial speed and the other components."""
     domain = direct.domain
     stations = state.case.pipe.length * np.array(_CROSS_STATIONS)
     angles = np.linspace(0, 2 * np.pi, 1 if domain.dimension == 2 else _CROSS_ANGLES, endpoint=False)

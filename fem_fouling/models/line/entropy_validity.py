@@ -38,8 +38,8 @@ def _laminar_warnings(case: PipeCase, clean: Balance) -> Iterator[Caution]:
             Caution(
                 "undeveloped_flow",
                 "The closed form takes the temperature profile as developed, but in this laminar flow that "
-                f"takes {format_quantity(entry, 'length', 2)}. Give the deposit with --profile to have the entry "
-                "solved for.",
+                f"takes {format_quantity(entry, 'length', 2)}. Give the deposit with --profile to have the "
+                "entry solved for.",
             )
         )
 
@@ -55,8 +55,8 @@ def _liquid_warnings(case: PipeCase, clean: Balance) -> Iterator[Caution]:
         yield (
             Caution(
                 "omitted_effect",
-                f"The closed form leaves out {' and '.join(unused)}. Give the deposit with --profile to have the "
-                "full model.",
+                f"The closed form leaves out {' and '.join(unused)}. Give the deposit with --profile to "
+                "have the full model.",
             )
         )
 
@@ -66,9 +66,9 @@ def _turbulent_warnings(case: PipeCase, fouled: Balance) -> Iterator[Caution]:
         yield (
             Caution(
                 "inner_film_range",
-                f"The Reynolds number, {case.reynolds:,.0f} when clean and {fouled.reynolds:,.0f} when fouled, "
-                f"is outside the {TURBULENT_RANGE[0]:,.0f} to {TURBULENT_RANGE[1]:,.0f} of the turbulent "
-                "correlations.",
+                f"The Reynolds number, {case.reynolds:,.0f} when clean and {fouled.reynolds:,.0f} when "
+                f"fouled, is outside the {TURBULENT_RANGE[0]:,.0f} to {TURBULENT_RANGE[1]:,.0f} of the "
+                "turbulent correlations.",
             )
         )
     if not _PRANDTL_RANGE[0] <= case.fluid.prandtl <= _PRANDTL_RANGE[1]:
@@ -91,8 +91,9 @@ def _change_warnings(case: PipeCase, clean: Balance, fouled: Balance) -> Iterato
         yield (
             Caution(
                 "transitional_flow",
-                f"The deposit raises the Reynolds number from {clean.reynolds:,.0f} to {fouled.reynolds:,.0f}, "
-                "so a laminar pipe is compared with a turbulent one. No correlation is reliable there.",
+                f"The deposit raises the Reynolds number from {clean.reynolds:,.0f} to "
+                f"{fouled.reynolds:,.0f}, so a laminar pipe is compared with a turbulent one. No "
+                "correlation is reliable there.",
             )
         )
     inlet, liquid = case.fluid.inlet_temperature, case.fluid.liquid_range

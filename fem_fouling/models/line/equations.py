@@ -133,7 +133,7 @@ class LineState:
         return np.asarray(self._stream.prandtl)
 
     def temperature(self, z: Floats, r: Floats) -> Floats:
-        """Read the solids at these places: the outermost surface where r is NaN, and the bulk where it is 0."""
+        """Read the solids at these places: the outermost surface where r is NaN, the bulk where it is 0."""
         solid = np.interp(z, self.z, self.wall) - self.beyond_wall(r) * np.interp(z, self.z, self.loss[0])
         return np.where(r == 0, np.interp(z, self.z, self.fluid), solid)
 
@@ -264,7 +264,7 @@ class LineState:
 
 
 def stations(case: PipeCase, wanted: Floats) -> Floats:
-    """Return stations that include the wanted positions or, if those are very many, lie densely among them."""
+    """Return stations that include the wanted positions or, if those are too many, lie densely among them."""
     start, end = -case.pipe.upstream_length, case.pipe.length
     wanted = np.unique(wanted)
     if len(wanted) > _MOST_SENSOR_STATIONS:

@@ -106,17 +106,19 @@ class LineModel:
         z, heat, bulk, wetted = (each[section] for each in (state.z, -state.heat, state.fluid, state.wetted))
         inside = wetted - (state.loss[0] * state.resistances[1])[section]
         powers = state.friction(state.thickness)[0][section] * fluid.mass_flow / fluid.density
-        given_up = -fluid.mass_flow * np.trapezoid(state.curves.at(fluid, "heat_capacity", bulk), bulk)
-        loss, power, in_fluid, by_friction, in_deposit = np.trapezoid(
-            [heat, powers, heat * (1 / wetted - 1 / bulk), powers / bulk, heat * (1 / inside - 1 / wetted)], z
-        ).tolist()
-        drop, imbalance = (
-            float(self._pressures(state, state.thickness).sum()),
-            abs(given_up - loss) / max(abs(loss), 1e-6),
-        )
-        return Balance(
-            drop, loss, float(bulk[-1]), float(imbalance), power, in_fluid, by_friction, in_deposit
-        )
+        capacity = state.curves.at(fluid, "heat_capacity", bulk)
+        given_up = -fluid.mass_flow * float(np.trapezoid(capacity, bulk))
+        rates = [
+            heat,
+            powers,
+            heat * (1 / wetted - 1 / bulk),
+            powers / bulk,
+            heat * (1 / inside - 1 / wetted),
+        ]
+        loss, power, in_fluid, by_friction, in_deposit = (float(np.trapezoid(each, z)) for each in rates)
+        drop = float(self._pressures(state, state.thickness).sum())
+        imbalance = abs(given_up - loss) / max(abs(loss), 1e-6)
+        return Balance(drop, loss, float(bulk[-1]), imbalance, power, in_fluid, by_friction, in_deposit)
 
     def padding(self) -> float:
         return 0.0

@@ -14,7 +14,7 @@ import numpy as np
 
 from fem_fouling.caution import Caution
 from fem_fouling.physics.maths import Value
-from fem_fouling.units.kinds import Kind
+from fem_fouling.units.convert import Kind
 from fem_fouling.units.words import show_key_as
 
 STEFAN_BOLTZMANN = 5.670374419e-8  # W/(m² K⁴)

@@ -117,7 +117,7 @@ def relative_emissivity(incidence: Floats, index: float = _REFRACTIVE_INDEX) -> 
     return np.asarray((1 - (across**2 + within**2) / 2) / (1 - ((index - 1) / (index + 1)) ** 2))
 
 
-def seen_squarely(kelvin: Floats, relative: Floats, reflected: float) -> Floats:
+def seen_squarely(kelvin: Floats, relative: Floats, reflected: Floats | float) -> Floats:
     """Return the temperature of a surface that shows `kelvin` at a slant, with this `relative` emissivity."""
     mirrored = LONG_WAVE.radiance(reflected)
     return LONG_WAVE.temperature(mirrored + (LONG_WAVE.radiance(kelvin) - mirrored) / relative)

@@ -13,6 +13,7 @@ from fem_fouling.case.pipe.readings_table import ReadingsTable
 from fem_fouling.case.survey.image_table import ImageTable
 from fem_fouling.caution import Caution
 from fem_fouling.errors import InputError
+from fem_fouling.physics.surfaces.base import Place
 from fem_fouling.readings.plausible import check_scale
 from fem_fouling.readings.positions import inside_pipe, one_turn
 from fem_fouling.readings.sensors import Readings, Sensors
@@ -89,7 +90,9 @@ def _scene(
         at = pixels.rows, pixels.columns
         warnings += (*frame.warnings, *placed.warnings)
         warnings += check_scale(frame.kelvin[at], frame.unit, str(frame.path), case)
-        reflected = view.reflected_temperature or case.outside.temperature
+        theta = view.facing + pixels.angle
+        outermost = Place(case.outermost_radius, pixels.z, np.cos(theta), np.sin(theta))
+        reflected = view.reflected_temperature or case.surface.reflected_temperature(outermost)
         kelvin = seen_squarely(frame.kelvin[at], relative_emissivity(pixels.incidence), reflected)
         if np.isfinite(kelvin).sum() < LEAST_PIXELS:
             raise InputError(

@@ -81,7 +81,7 @@ class Block:
         return {equation: vector[rows] for equation, rows in self._rows.items()}
 
     def use_matrix_free_products(self) -> None:
-        """Spare the matrix for the adjoint problem, and under an iterative solver for the sensitivity problem too."""
+        """Spare the matrix for the adjoint problem and, if iterative, for the sensitivity problem."""
         self._matrix_free = Products(self.equations, [equation.unknown for equation in self.equations])
 
     def refactor(self) -> None:

@@ -38,7 +38,7 @@ class StepResponse:
     """A moment is given by its weights, by drive and snapshot. Collective."""
 
     def __init__(self, setup: Setup, derivatives: bool = True, exact: bool = False) -> None:
-        """Every solve is exact. With `exact`, J comes from the adjoint problem, so that `check` tests that."""
+        """Every solve is exact. With `exact`, J comes from the adjoint problem, for `check` to test."""
         assert setup.drives
         self._by_adjoint = exact
         self._comm, self._direct = MPI.COMM_WORLD, DirectProblem(setup, MPI.COMM_SELF)

@@ -43,7 +43,7 @@ class Run:
         self.fields: Floats = np.ascontiguousarray(np.transpose(fields[1:], (2, 0, 1)))
 
     def adjoints(self, sensors: sparse.csr_array, residuals: Residuals) -> Floats:
-        """Differentiate the readings with a solve for each sensor. The axes are sensor, load, step, parameter."""
+        """Differentiate the readings with a solve for each sensor. Axes: sensor, load, step, parameter."""
         loads, count, size = self.fields.shape
         result = np.zeros((sensors.shape[0], loads, count, residuals[0][0].amounts.shape[1]))
         width = max(1, _BLOCK // (count * size))
