@@ -71,10 +71,10 @@ def inversion(case: Path, refinement: float) -> dict | None:
 
 def solves(case: Path, refinement: float) -> dict | None:
     """One rank's part of a direct and an adjoint solve, with PETSc's counts on the busiest rank."""
-    from fem_fouling.driver.pipe.large import factored
-    from fem_fouling.driver.pipe.setup import set_up
-
     from fem_fouling.case.pipe.file import load_pipe_case
+    from fem_fouling.driver.setup import set_up
+    from fem_fouling.instruments.contact import Contact
+    from fem_fouling.models.conjugate.size import factored
     from fem_fouling.readings.pipe_readings import load_readings
     from fem_fouling.toolchain.backend import require_dolfinx
 
@@ -85,7 +85,7 @@ def solves(case: Path, refinement: float) -> dict | None:
 
     PETSc.Log.begin()
     pipe, table = load_pipe_case(case, {"model.refinement": refinement, "model.solver": "iterative"})
-    setup = set_up(pipe, load_readings(pipe, table, None).sensors)
+    setup = set_up(Contact.at(pipe, load_readings(pipe, table, None).sensors))
     along, around = np.linspace(0, 1, setup.spline.size // 12), np.radians(np.arange(0, 360, 30))
     parameters = 1.25e-3 * np.outer(np.exp(-(((along - 0.5) / 0.15) ** 2)), 1 + np.cos(around)).ravel()
     parameters = np.pad(parameters, (0, len(setup.inputs)))

@@ -1,6 +1,6 @@
 """A manufactured solution of the flow and heat equations, and the error of the program's own forms on it.
 
-The sources come from the strong equations, which are written out here apart from `fem/physics/forms.py`.
+The sources come from the strong equations, which are written out here apart from the program's forms.
 The pipe is 2 long, its clean bore has radius 1, and its wall ends at 1.3.
 """
 
@@ -13,7 +13,6 @@ from mpi4py import MPI
 import numpy as np
 import ufl
 from dolfinx import fem
-from fem_fouling.models.conjugate.terms.viscosity import ViscosityLaw
 from scipy.constants import Stefan_Boltzmann
 
 from fem_fouling.geometry.mesh.data import WALL
@@ -21,14 +20,16 @@ from fem_fouling.geometry.mesh.domain import INLET, OUTLET, OUTSIDE, Domain
 from fem_fouling.geometry.mesh.grid import Grid
 from fem_fouling.geometry.mesh.motion import Motion
 from fem_fouling.geometry.mesh.standard import standard_mesh
-from fem_fouling.geometry.pipe import DEPOSIT, FLUID, Layering
+from fem_fouling.geometry.pipe import DEPOSIT, FLUID, Centreline, Layering
 from fem_fouling.launcher import one_thread
 from fem_fouling.models.conjugate.solvers.equation import Equation
 from fem_fouling.models.conjugate.solvers.system import System
 from fem_fouling.models.conjugate.terms.coefficients import Coefficients
 from fem_fouling.models.conjugate.terms.flow import CoupledFlow, NavierStokesFlow
 from fem_fouling.models.conjugate.terms.heat import Heat, HeatTerms
-from fem_fouling.physics.viscosity import ViscosityCurve
+from fem_fouling.physics.maths import numbers_of, with_numbers
+from fem_fouling.physics.surfaces.given import GivenLoss
+from fem_fouling.physics.viscosity import Andrade
 
 # Of the L2 error, for second-order velocity and temperature and first-order pressure.
 ORDERS = {"velocity": 3, "velocity gradient": 2, "pressure": 2, "temperature": 3, "heat flux": 2}
@@ -36,25 +37,20 @@ SHORTFALL = 0.1  # of an order measured between two finite meshes
 
 _LENGTH, _OUTER = 2.0, 1.3
 _CONDUCTIVITY = {FLUID: 1.0, DEPOSIT: 0.3, WALL: 5.0}
-_GIVEN = Coefficients(**dict.fromkeys(Coefficients._fields, 1.0))._replace(
+_ACTIVATION = 9e4  # K, of ln μ in 1/T: the viscosity changes about sixfold across the fluid
+_GIVEN = Coefficients(
     viscous_length=0.2,
     grad_div_length=0.1,
     heat_capacity_flux=5.0,
     fluid_conductivity=_CONDUCTIVITY[FLUID],
-    deposit_conductivity=_CONDUCTIVITY[DEPOSIT],
-    wall_conductivity=_CONDUCTIVITY[WALL],
+    conductivities=(_CONDUCTIVITY[DEPOSIT], _CONDUCTIVITY[WALL]),
     inlet_temperature=300.0,
-    ambient_temperature=299.0,
-    emissivity=0.5,
-    film=2.0,
-    difference_exponent=0.0,
-    size_exponent=0.0,
+    surface=GivenLoss(ambient=299.0, emissivity=0.5, film_coefficient=2.0, heat_flux=1.0),
+    viscosity=Andrade(-_ACTIVATION / 300, _ACTIVATION),
     buoyancy_along=0.6,
     buoyancy_across=0.8,
     fade_start=2 * _LENGTH,
 )
-_ACTIVATION = 9e4  # K, of ln μ in 1/T: the viscosity changes about sixfold across the fluid
-_CURVE = ViscosityCurve(tuple((t, np.exp(_ACTIVATION * (1 / t - 1 / 300))) for t in (299.0, 301.0)), 300.0)
 _TOLERANCE = 1e-10
 
 
@@ -65,12 +61,9 @@ def errors(dimension, level, coupled=False):
     """
     with one_thread():
         domain = moved_mesh(dimension, level)
-        given = Coefficients(*fem.Constant(domain.mesh, np.array(_GIVEN)))
+        given = with_numbers(_GIVEN, fem.Constant(domain.mesh, np.array(numbers_of(_GIVEN))))
         temperature = domain.scalars.function()
-        if coupled:
-            flow = CoupledFlow(domain, given, temperature, ViscosityLaw(domain.mesh, _CURVE))
-        else:
-            flow = NavierStokesFlow(domain, given)
+        flow = CoupledFlow(domain, given, temperature) if coupled else NavierStokesFlow(domain, given)
         heat = Heat(domain, flow, given, temperature, HeatTerms())
         exact = _Exact(domain)
         equations = [
@@ -95,7 +88,7 @@ def moved_mesh(dimension, level):
     radii = (0.0 if dimension == 2 else 0.45, 0.9, 1.0, _OUTER)
     layers = tuple(np.linspace(*ends, level + 1) for ends in pairwise(radii))
     grid = Grid(np.linspace(0, _LENGTH, 3 * level + 1), layers, 1 if dimension == 2 else 8 * level)
-    domain = Domain(MPI.COMM_WORLD, lambda: standard_mesh(grid))
+    domain = Domain(MPI.COMM_WORLD, lambda: standard_mesh(grid), Centreline(0.0, _LENGTH))
     offset, radius = _bore(np, domain.z, dimension)
     reach = offset * np.cos(domain.angle) + np.sqrt(radius**2 - (offset * np.sin(domain.angle)) ** 2)
     layering = Layering(fixed=np.array([0, 1, 1, _OUTER]), growth=np.array([0, -1, 0, 0]))
@@ -190,14 +183,15 @@ def _forced_heat(domain, heat, given, exact):
     test = exact.weight * ufl.TestFunction(domain.scalars.space)
     dx, ds, normal = domain.dx, domain.ds, ufl.FacetNormal(domain.mesh)
     carried = given.heat_capacity_flux * exact.velocity
-    surface, ambient = exact.temperature(WALL) + given.inlet_temperature, given.ambient_temperature
-    loss = given.film * (surface - ambient) + given.emissivity * Stefan_Boltzmann * (surface**4 - ambient**4)
+    surface, law = exact.temperature(WALL) + given.inlet_temperature, given.surface
+    loss = law.film_coefficient * (surface - law.ambient) - law.heat_flux
+    loss += law.emissivity * Stefan_Boltzmann * (surface**4 - law.ambient**4)
     source = (
         ufl.dot(carried, ufl.grad(exact.temperature(FLUID))) * test * dx(FLUID)
         - exact.laplacian(exact.potential) * test * dx
         + ufl.dot(ufl.grad(exact.potential), normal) * test * ds
         - ufl.dot(carried, normal) * exact.temperature(FLUID) * test * ds(INLET)
-        + (loss - given.heat_flux) * test * ds(OUTSIDE)
+        + loss * test * ds(OUTSIDE)
     )
     return _forced(heat.equation, source)
 

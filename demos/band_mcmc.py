@@ -9,21 +9,18 @@ proposals, which the Metropolis-Hastings rule corrects.
 import numpy as np
 from _pipes import LAMINAR, REFERENCE, read_table, write_case, write_readings
 from _verify import Demo
-from fem_fouling.driver.pipe.hierarchy import MeshHierarchy
-from fem_fouling.driver.pipe.setup import set_up
-from fem_fouling.driver.problem import steady_problem
 from scipy.linalg import solve_triangular
 
-from fem_fouling.case.pipe.file import load_pipe_case
+from fem_fouling.driver.build import build
 from fem_fouling.driver.estimate import estimate
-from fem_fouling.driver.posteriors.corners import sharpening
+from fem_fouling.driver.meshes import Meshes
 from fem_fouling.inference.bayes.gaussian import joint_root
 from fem_fouling.inference.bayes.likelihood import OUTLIER_PRIOR
-from fem_fouling.inference.bayes.ranges import Ranges, visibility
+from fem_fouling.inference.bayes.ranges import DenseRanges
 from fem_fouling.inference.bayes.sampling import Samples, unconstrained_covariance
 from fem_fouling.inference.problem import Forward
+from fem_fouling.instruments.read import measured
 from fem_fouling.parallel import collective
-from fem_fouling.readings.pipe_readings import load_readings
 
 STEPS, BURN_IN, NOISE = 10_000, 500, 0.3
 demo = Demo(__file__, __doc__)
@@ -70,22 +67,15 @@ def chain(forward, laplace, random):
 
 @collective
 def bands(case):
-    pipe, table = load_pipe_case(case)
-    readings = load_readings(pipe, table, case.with_name("readings.csv"))
-    setup = set_up(pipe, readings.sensors)
-    posed = steady_problem(setup, readings)
-    with MeshHierarchy(setup, None) as meshes:
-        found = estimate(posed, meshes)
-        laplace = found.stated.laplace
-        x = chain(Forward(meshes[found.level], laplace.problem), laplace, np.random.default_rng(0))
-    every = np.ones(x.shape[1], dtype=bool)
-    corners = sharpening(setup.spline, laplace, visibility(posed, laplace)[0])
-    ranges, mode = (
-        Ranges(posed, laplace, Samples(x, every, every), corners),
-        laplace.problem.coefficients(laplace.mode),
-    )
+    pipe = build(measured(case, None, case.with_name("readings.csv")))
+    with Meshes(pipe.setup, None) as meshes:
+        found = estimate(pipe, meshes)
+        laplace, level = found.posterior.laplace, found.posterior.fit.iterate.level
+        x = chain(Forward(meshes[level], laplace.problem), laplace, np.random.default_rng(0))
+    every, mode = np.ones(x.shape[1], dtype=bool), laplace.problem.coefficients(laplace.mode)
+    ranges = DenseRanges(laplace.problem, mode, Samples(x, every, every), found.posterior.sharpening)
     moves = np.count_nonzero(np.diff(x[0]))
-    return found.profile, found.fields["max_thickness"], ranges.band(mode), ranges.peak(mode), moves
+    return found.profile, found.fields["max_thickness"], ranges.band(), ranges.peak(), moves
 
 
 with demo.scratch() as folder:

@@ -12,7 +12,6 @@ import itertools
 
 import numpy as np
 from _verify import ROOT, Demo
-from fem_fouling.models.line.surface import CORRELATION_UNCERTAINTY
 
 from fem_fouling.case.pipe.file import load_pipe_case
 from fem_fouling.driver.operating_point.fit import (
@@ -23,6 +22,7 @@ from fem_fouling.driver.operating_point.fit import (
 )
 from fem_fouling.driver.operating_point.identification import identify_operating_point
 from fem_fouling.physics.inner_film import film_uncertainty
+from fem_fouling.physics.surfaces.air import Air
 from fem_fouling.readings.sensors import Readings, Sensors
 
 CASE = ROOT / "fem_fouling" / "examples" / "identify" / "case.toml"
@@ -149,7 +149,7 @@ covered, widths = [], []
 for _ in range(2 * DRAWS):
     point = random.choice(FLOWS), random.choice(INLETS)
     real = duct(*point, FORTY)
-    inner, outer = np.exp(random.normal(0, [film_uncertainty(real.case.reynolds), CORRELATION_UNCERTAINTY]))
+    inner, outer = np.exp(random.normal(0, [film_uncertainty(real.case.reynolds), Air.uncertainty]))
     found = identified(
         point,
         [MASS_FLOW],

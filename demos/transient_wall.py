@@ -10,21 +10,22 @@ scheme as the steps in each run grow in number, until the mesh's own error is re
 `check` then makes the Taylor test and the adjoint identity on one case for each kind of term.
 """
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, replace
 
 import numpy as np
 from _transient import ZERO, Line, Solid, composite_wall, log_table
 from _verify import Demo
-from fem_fouling.driver.transient.hierarchy import transient_model
-from fem_fouling.driver.transient.setup import set_up_transient, unmeasured
-from fem_fouling.models.conjugate.transient.setup import Instruments, TransientSetup
 
 import fem_fouling
 from fem_fouling.case.pipe.file import load_pipe_case
 from fem_fouling.case.pipe.profile import Profile
 from fem_fouling.commands.api.command import command
 from fem_fouling.commands.api.sources import case_path
+from fem_fouling.driver.meshes import open_model
+from fem_fouling.driver.setup import set_up
+from fem_fouling.instruments.logger.source import unmeasured
 from fem_fouling.models.schedule import Schedule
+from fem_fouling.models.setup import Drives
 from fem_fouling.models.signals import Signal
 
 THICKNESS, LAGGING = 0.004, (0.02, Solid(0.04, 100, 840))
@@ -35,13 +36,12 @@ demo = Demo(__file__, __doc__)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Stepped(TransientSetup):
+class Stepped(Drives):
     """With the steps chosen apart from the mesh."""
 
     count: int
 
-    @property
-    def schedule(self):
+    def schedule(self, refinement):
         return Schedule(1.0, self.duration, self.count)
 
 
@@ -55,10 +55,10 @@ def lagged_case():
 @command
 def rise(count, refinement, **drive):
     case, table = load_pipe_case(case_path(lagged_case()), {"model.refinement": refinement})
-    setup = set_up_transient(unmeasured(case, table, None))
-    given = {each.name: getattr(setup, each.name) for each in fields(setup)}
-    setup = Stepped(**given | {"times": TIMES, "instruments": Instruments(), "count": count} | drive)
-    with transient_model(setup, None, derivatives=False) as model:
+    logger = unmeasured(case, table, None).ideal()
+    setup = set_up(logger)
+    setup = replace(setup, drives=Stepped(**vars(setup.drives) | {"times": TIMES, "count": count} | drive))
+    with open_model(setup, None, logger, derivatives=False) as model:
         return model.impose(Profile.uniform(THICKNESS, LINE.length)) - ZERO - LINE.inlet
 
 

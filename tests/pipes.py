@@ -1,11 +1,14 @@
 """Reference pipes for the tests of the finite-element model, and readings changed to order."""
 
+from dataclasses import replace
+
 import numpy as np
-from fem_fouling.driver.pipe.setup import set_up
 from support import REFERENCE
 
 import fem_fouling
 from fem_fouling.case.pipe.file import load_pipe_case
+from fem_fouling.driver.setup import set_up
+from fem_fouling.instruments.contact import Contact
 from fem_fouling.readings.profile_file import load_profile
 from fem_fouling.readings.sensors import Sensors
 
@@ -56,10 +59,17 @@ def warned(result, words):
     return any(words in warning for warning in result.warnings)
 
 
-def setup_of(case, overrides=None, radii=None, **options):
+def contact(case, sensors, reads_pressure_drop=False):
+    drop = (1.0, 0.1) if reads_pressure_drop else None
+    return Contact(case, replace(Contact.at(case, sensors).readings, pressure_drop=drop))
+
+
+def setup_of(case, overrides=None, radii=None, reads_pressure_drop=False):
     """With twelve sensors on a spiral, at these radii in turn."""
     pipe, _ = load_pipe_case(case, overrides)
     count = np.arange(12)
     theta = 1.0 * count if pipe.model.geometry == "3d" else None
     r = None if radii is None else np.resize(radii, 12)
-    return set_up(pipe, Sensors((count + 0.4) / 12 * pipe.pipe.length, theta, r), **options)
+    return set_up(
+        contact(pipe, Sensors((count + 0.4) / 12 * pipe.pipe.length, theta, r), reads_pressure_drop)
+    )

@@ -54,7 +54,7 @@ def nominal_setup(instrument: Instrument, profile: Profile | None = None) -> Set
     regime = choose_regime(case, mesh.nodes.shape[1] == 3 if mesh else several_angles, film_will_do)
     if mesh and mesh.nodes.shape[1] != regime.dimension:
         raise InputError(
-            f'{case.model.mesh}: the mesh is {mesh.nodes.shape[1]}-D, but model.geometry is '
+            f"{case.model.mesh}: the mesh is {mesh.nodes.shape[1]}-D, but model.geometry is "
             f'"{regime.geometry}".'
         )
     if uneven and regime.dimension == 2:

@@ -4,14 +4,15 @@ import json
 
 import numpy as np
 import pytest
-from fem_fouling.driver.pipe.hierarchy import pipe_model
-from fem_fouling.driver.pipe.setup import nominal_setup
 from pipes import SCALE, WAX, coverage, error, table, truth_of, warned
 from support import REFERENCE, run_cli
 
 import fem_fouling
 from fem_fouling.case.pipe.file import load_pipe_case
+from fem_fouling.driver.meshes import open_model
+from fem_fouling.driver.setup import nominal_setup
 from fem_fouling.errors import SolveError
+from fem_fouling.instruments.contact import Contact
 from fem_fouling.models.line.fluid_curves import FluidCurves
 from fem_fouling.readings.sensors import Sensors
 
@@ -50,8 +51,8 @@ def test_the_balances_end_at_the_pipes_length(downward):
 def test_oil_in_a_level_pipe_agrees_with_openfoam_and_sinks_along_the_cold_wall():
     """On the coarse mesh, which a test can afford. The reference counts over the first nine tenths."""
     z, degrees, exact = table(HORIZONTAL, "exact.csv").T
-    setup = nominal_setup(load_pipe_case(HORIZONTAL, COARSE)[0], Sensors(z, np.radians(degrees)))
-    with pipe_model(setup, None, derivatives=False) as model:
+    setup = nominal_setup(Contact.at(load_pipe_case(HORIZONTAL, COARSE)[0], Sensors(z, np.radians(degrees))))
+    with open_model(setup, None, derivatives=False) as model:
         assert model.impose(truth_of(HORIZONTAL))[z < 0.54] == pytest.approx(exact[z < 0.54], abs=0.12)
         _, theta, _, _, _, across = model.cross_sections()
     side = np.abs(theta - np.pi / 2).argmin()
@@ -70,7 +71,7 @@ def test_oil_in_a_level_pipe_agrees_with_openfoam_and_sinks_along_the_cold_wall(
     ],
 )
 def test_the_keys_choose_the_model(overrides, dimension, buoyant, variable):
-    regime = nominal_setup(load_pipe_case(DOWNWARD, overrides)[0], Sensors(np.linspace(0, 0.6, 20))).regime
+    regime = nominal_setup(Contact.at(load_pipe_case(DOWNWARD, overrides)[0])).regime
     assert (regime.dimension, regime.buoyant, regime.variable_viscosity) == (dimension, buoyant, variable)
 
 

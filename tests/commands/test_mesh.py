@@ -6,16 +6,17 @@ import meshio
 import numpy as np
 import pytest
 from drawn import INNER, LENGTH, OUTER
-from fem_fouling.driver.pipe.setup import set_up
 from pipes import LAGGING, W3D, WAX, truth_of, write_table
 from support import contents, run_cli, run_python
 
 import fem_fouling
 from fem_fouling import InputError
 from fem_fouling.case.pipe.file import load_pipe_case
+from fem_fouling.driver.setup import set_up
 from fem_fouling.geometry.files.mesh_files import read_mesh
+from fem_fouling.instruments.contact import Contact
 from fem_fouling.models.conjugate.direct import mesh_of
-from fem_fouling.readings.pipe_readings import load_sensors
+from fem_fouling.readings.pipe_readings import load_layout
 from fem_fouling.toolchain.gmsh_session import gmsh_session
 
 TRUTH = WAX.with_name("truth.csv")
@@ -58,7 +59,7 @@ def test_the_deposit_has_the_area_of_the_profile(tmp_path):
 def test_a_written_mesh_reads_back_as_the_standard_one(tmp_path, case, ending):
     pipe, table = load_pipe_case(case, coarse := {"model.refinement": 0.6})
     result = fem_fouling.mesh(case, output=tmp_path / f"pipe{ending}", overrides=coarse)
-    standard, data = mesh_of(set_up(pipe, load_sensors(pipe, table))), read_mesh(result.path, pipe)
+    standard, data = mesh_of(set_up(Contact(pipe, load_layout(pipe, table)))), read_mesh(result.path, pipe)
     assert data.nodes[data.cells] == pytest.approx(standard.nodes[standard.cells], abs=1e-12)
     assert np.array_equal(data.regions, standard.regions)
     assert list(contents(tmp_path)) == [result.path.name]
@@ -85,7 +86,7 @@ def test_a_mesh_moved_to_a_map_of_thickness_is_mapped_back_to_an_even_layer(tmp_
     result = fem_fouling.mesh(
         W3D, output=tmp_path / "pipe.vtu", profile=W3D.with_name("truth.csv"), overrides=coarse
     )
-    standard, data = mesh_of(set_up(pipe, load_sensors(pipe, table))), read_mesh(result.path, pipe)
+    standard, data = mesh_of(set_up(Contact(pipe, load_layout(pipe, table)))), read_mesh(result.path, pipe)
     solid = standard.regions > 1
     assert data.nodes[data.cells[solid]] == pytest.approx(standard.nodes[standard.cells[solid]], abs=1e-9)
     assert data.nodes[data.cells] == pytest.approx(standard.nodes[standard.cells], abs=2e-4)

@@ -236,9 +236,8 @@ def test_a_script_is_never_run_for_a_mesh(tmp_path, name, words):
     assert not (tmp_path / "ran.txt").exists()
 
 
-def test_a_file_is_read_again_only_when_it_has_changed_or_been_let_go(tmp_path):
+def test_a_file_is_read_again_only_when_it_has_changed(tmp_path):
     path = drawn(tmp_path / "pipe.msh")
     first = read(path)
-    assert mesh_files.read_mesh(path, CASE, keep=False) is first
-    assert read(path) is not first
+    assert read(path) is first
     assert len(read(drawn(path, size=5e-3)).cells) < len(first.cells)

@@ -5,7 +5,6 @@ from itertools import combinations
 
 import numpy as np
 import pytest
-from fem_fouling.driver.problem import mesh_error_block, noise_prior
 from scipy import sparse
 from scipy.interpolate import BSpline
 from scipy.optimize import lsq_linear, minimize
@@ -22,14 +21,16 @@ from fem_fouling.inference.bayes.likelihood import rough_noise
 from fem_fouling.inference.bayes.priors import Block, Hyperprior, Matern
 from fem_fouling.inference.bayes.sampling import Mode, sample, unconstrained_covariance
 from fem_fouling.inference.design.placement import best_places
-from fem_fouling.inference.multilevel import Search
+from fem_fouling.inference.multilevel import MESH_ERROR, Search
 from fem_fouling.inference.optimise.iteration import Iterate
 from fem_fouling.inference.problem import Field, Problem
+from fem_fouling.instruments.base import noise_prior
 
 
 def posed(spline, values, noise=0.01, errors=(), inputs=0):
     count, grid = len(values), sparse.eye_array(spline.size, format="csr")
-    field = Field(Matern(spline.stations, spline.around), 1.0, 1.2, np.zeros(inputs), grid)
+    areas = np.full(spline.size, 1 / spline.size)
+    field = Field(Matern(spline.stations, spline.around), 1.0, 1.2, np.zeros(inputs), grid, areas)
     blocks = tuple(Block(f"input {i}", cut=True) for i in range(inputs))
     return Problem(values, np.full(count, noise), count, noise_prior(True, count), field, blocks, errors)
 
@@ -230,7 +231,9 @@ def searched(method):
         0.6 + 0.2 * np.sin(4 * z),
         Meshes([Fragile(design * (1 + 0.03 * z[:, None])), Fragile(design)]),
     )
-    problem = posed(spline, random.normal(np.exp(3 * truth), 0.01), errors=(mesh_error_block(150),))
+    problem = posed(
+        spline, random.normal(np.exp(3 * truth), 0.01), errors=(Block.error(MESH_ERROR, np.zeros(150)),)
+    )
     search, start = Search(meshes, method, 200), problem.unknowns(0.1)
     if method == "classic":
         outcome = search.classic(problem, start, Iterate(start), lambda _: None)

@@ -1,12 +1,13 @@
 import ht
 import numpy as np
 import pytest
-from fem_fouling.models.line.surface import convection_coefficient, surface_warnings
 
 from fem_fouling.case.fluids.properties import NamedFluid
-from fem_fouling.case.pipe.inputs import Outside
+from fem_fouling.physics.surfaces.air import Air
+from fem_fouling.physics.surfaces.base import Place
+from fem_fouling.physics.surfaces.given import GivenLoss
 
-STILL = Outside(293.15)
+STILL = Air(ambient=293.15)
 
 
 def with_coolprop_air(ambient, surface, diameter, wind=None):
@@ -23,27 +24,26 @@ def with_coolprop_air(ambient, surface, diameter, wind=None):
 )
 @pytest.mark.parametrize("wind", [None, 10.0])
 def test_the_film_agrees_with_coolprop_air_over_the_stated_range(ambient, surface, wind):
-    ours = convection_coefficient(Outside(ambient, wind_speed=wind), 0.1, surface)
+    ours = Air(ambient=ambient, wind_speed=wind).film(surface, 0.05)
     assert ours == pytest.approx(with_coolprop_air(ambient, surface, 0.1, wind), rel=0.03)
 
 
-def test_a_given_coefficient_is_returned_without_radiation_and_a_given_flux_has_none():
-    assert convection_coefficient(Outside(293.15, film_coefficient=25, emissivity=0.9), 0.1, 400) == 25
-    assert convection_coefficient(Outside(293.15, heat_flux=500), 0.1, 400) == 0
+def test_a_given_film_radiation_and_a_given_flux_add_up():
+    surface = GivenLoss(ambient=300.0, film_coefficient=25.0, emissivity=0.9, heat_flux=500.0)
+    assert surface.flux(400.0, Place(0.05)) == pytest.approx(2500 + 893.1 - 500, abs=0.1)
 
 
 def test_a_dying_wind_leaves_still_air():
-    breath = convection_coefficient(Outside(293.15, wind_speed=1e-4), 0.1, 350)
-    assert breath == pytest.approx(convection_coefficient(STILL, 0.1, 350), rel=1e-4)
+    breath = Air(ambient=293.15, wind_speed=1e-4).film(350, 0.05)
+    assert breath == pytest.approx(STILL.film(350, 0.05), rel=1e-4)
 
 
 def test_the_slope_stays_finite_where_surface_and_air_are_equally_warm():
-    surface = STILL.temperature + np.array([0, 1e-6])
-    assert abs(np.diff([convection_coefficient(STILL, 0.1, at) for at in surface])[0]) < 1e-6
+    surface = STILL.ambient + np.array([0, 1e-6])
+    assert abs(np.diff([STILL.film(at, 0.05) for at in surface])[0]) < 1e-6
 
 
 def test_only_a_correlation_out_of_its_range_is_warned_of():
-    assert surface_warnings(STILL, 0.1, 350) == []
-    assert "Rayleigh" in surface_warnings(STILL, 10.0, 400)[0]
-    assert "properties" in surface_warnings(STILL, 0.1, 1200)[0]
-    assert surface_warnings(Outside(293.15, film_coefficient=10), 10.0, 1200) == []
+    assert STILL.cautions(0.05, 350) == GivenLoss(ambient=293.15).cautions(5.0, 1200) == []
+    for radius, temperature in ((5.0, 400), (0.05, 1200)):
+        assert [each.code for each in STILL.cautions(radius, temperature)] == ["outer_film_range"]

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from fem_fouling.errors import InputError
-from fem_fouling.readings.pipe_readings import load_sensors
+from fem_fouling.readings.pipe_readings import load_layout
 from fem_fouling.readings.tables.table import read_table
 
 KEYSIGHT = (
@@ -197,7 +197,7 @@ def test_a_log_without_positions_is_told_where_to_put_them(read):
 
 
 def test_channels_are_sensors_before_there_is_a_log(pipe):
-    sensors = load_sensors(*pipe('[readings.channels]\n101 = { z = "1 cm", theta = "-90 deg" }'))
+    sensors = load_layout(*pipe('[readings.channels]\n101 = { z = "1 cm", theta = "-90 deg" }')).sensors
     assert (sensors.z, sensors.theta) == pytest.approx((0.01, 1.5 * np.pi))
     with pytest.raises(InputError, match=r"readings\.channels\.A.*outside the pipe"):
-        load_sensors(*pipe('[readings.channels]\nA = "2 m"'))
+        load_layout(*pipe('[readings.channels]\nA = "2 m"'))

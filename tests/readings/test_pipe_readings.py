@@ -5,7 +5,7 @@ import pytest
 from support import REFERENCE, run_python
 
 from fem_fouling.errors import InputError
-from fem_fouling.readings.pipe_readings import load_readings, load_sensors
+from fem_fouling.readings.pipe_readings import load_layout, load_readings
 from fem_fouling.readings.profile_file import load_profile
 
 PLAIN = "z [m],temperature [K]\n0.1,330.15\n0.05,320.15\n"
@@ -123,7 +123,7 @@ def test_a_pressure_drop_without_an_uncertainty_gets_a_stated_one(read):
 @pytest.mark.parametrize("text", ["z [mm]\n10.5\n20\n", "z [mm]\n10,5\n20,0\n", "z [mm],T [K]\n10.5,\n20,\n"])
 def test_sensors_need_no_temperatures(save, pipe, text):
     save(text)
-    sensors = load_sensors(*pipe())
+    sensors = load_layout(*pipe()).sensors
     assert sensors.z == pytest.approx([0.0105, 0.02])
     assert sensors.names == ("line 2", "line 3")
 

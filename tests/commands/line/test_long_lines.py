@@ -5,13 +5,12 @@ import json
 import meshio
 import numpy as np
 import pytest
-from fem_fouling.driver.line import setup as line_setup
-from fem_fouling.driver.pipe import spans
 from lines.simulated import AIR, INLET, noisy, patches, readings, write_case
 from support import REFERENCE, run_cli
 
 import fem_fouling
 from fem_fouling import InputError
+from fem_fouling.driver import spans
 from fem_fouling.models.conjugate.resolution import MOST_SPANS
 
 GAUGED = {
@@ -151,7 +150,7 @@ def test_simulate_gives_the_readings_of_a_long_line(tmp_path):
 
 
 def test_past_the_limit_of_a_line_the_message_names_it(tmp_path, monkeypatch):
-    monkeypatch.setattr(line_setup, "MOST_SPANS", 500)
+    monkeypatch.setattr(spans, "MOST_LINE_SPANS", 500)
     with pytest.raises(
         InputError, match=r"the limit for a long line is 500\. Take the line in lengths of up to 50 m"
     ):

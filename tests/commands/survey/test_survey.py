@@ -5,12 +5,12 @@ import shutil
 import meshio
 import numpy as np
 import pytest
-from fem_fouling.models.line.film_shape import film_factor, film_shape
 from support import REFERENCE, score
 from surveys.plant import random_survey, write_survey
 
 import fem_fouling
 from fem_fouling.case.pipe.file import load_pipe_case
+from fem_fouling.physics.surfaces.base import Place
 
 WAX = REFERENCE / "survey-wax"
 
@@ -74,15 +74,17 @@ def test_a_clean_cold_line_with_a_flange_that_the_case_omits_is_not_fouled(tmp_p
     ],
 )
 def test_the_film_is_greatest_where_the_air_meets_the_pipe(changes, least, greatest):
-    harmonics = film_shape(load_pipe_case(WAX / "case.toml", changes)[0]).harmonics
-    low, high = film_factor(harmonics, np.radians([least, greatest]))
+    case, theta = load_pipe_case(WAX / "case.toml", changes)[0], np.radians([least, greatest])
+    radius, temperature = case.outermost_radius, case.fluid.inlet_temperature
+    air, place = case.surface.around(radius, temperature), Place(radius, 0.0, np.cos(theta), np.sin(theta))
+    low, high = air.exchange(temperature, place) / air.exchange(temperature, Place(radius))
     assert 0.35 < low < 0.65
     assert 1.1 < high < 1.7
 
 
 def test_a_shape_whose_side_is_not_given_is_all_uncertain():
     placed, unplaced = (
-        film_shape(load_pipe_case(WAX / "case.toml", changes)[0])
+        load_pipe_case(WAX / "case.toml", changes)[0].surface.shape(0.05, 330.0)
         for changes in ({}, {"pipe.orientation": None})
     )
     assert not unplaced.harmonics.any()

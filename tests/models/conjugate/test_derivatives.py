@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
-from fem_fouling.driver.pipe.hierarchy import pipe_model
 from pipes import LAGGING, SCALE, TWIN, WAX, setup_of
 from support import REFERENCE
 
+from fem_fouling.driver.meshes import open_model
 from fem_fouling.inference.taylor import derivative_test
 
 SOLID = {"model.geometry": "3d", "model.refinement": 0.5}
@@ -83,7 +83,7 @@ def test_derivatives_are_exact(variant):
     random, parameters = np.random.default_rng(1), bump(setup)
     direction = random.uniform(-1, 1, setup.size) * parameters
     of_shape = np.arange(setup.size) < setup.spline.size
-    with pipe_model(setup, None, exact=True) as model:
+    with open_model(setup, None, exact=True) as model:
         for part in (0.002 * of_shape, 0.05 * ~of_shape)[: 1 + bool(setup.inputs)]:
             test = derivative_test(model, parameters, direction * part, random.normal(size=13))
             assert test.rates.min() >= 1.9
@@ -95,7 +95,7 @@ def test_the_pressure_drop_has_an_exact_derivative_of_its_own():
         setup = setup_of(WAX, DOUBTED | {"model.flow": flow}, reads_pressure_drop=True)
         parameters = bump(setup)
         step = 1e-4 * np.random.default_rng(2).uniform(0, 1, setup.size) * parameters
-        with pipe_model(setup, None, exact=True) as model:
+        with open_model(setup, None, exact=True) as model:
             slope = (model.predict(parameters + step) - model.predict(parameters - step))[-1] / 2
             assert model.sensitivity(parameters, step)[-1] == pytest.approx(slope, rel=1e-6)
 
@@ -103,7 +103,7 @@ def test_the_pressure_drop_has_an_exact_derivative_of_its_own():
 def test_all_of_the_jacobian_agrees_with_the_sensitivity_problem():
     setup = setup_of(TWIN, reads_pressure_drop=True)
     parameters, direction = bump(setup), np.random.default_rng(3).normal(size=setup.size)
-    with pipe_model(setup, None) as model:
+    with open_model(setup, None) as model:
         assert model.jacobian(parameters) @ direction == pytest.approx(
             model.sensitivity(parameters, direction)
         )

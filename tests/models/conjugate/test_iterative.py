@@ -4,13 +4,14 @@ import json
 
 import numpy as np
 import pytest
-from fem_fouling.driver.pipe.hierarchy import pipe_model
-from fem_fouling.driver.pipe.large import LargeHierarchy
-from pipes import SCALE, W3D, WAX, error, setup_of, write_table
+from pipes import SCALE, W3D, WAX, error, setup_of, truth_of, write_table
 from support import REFERENCE, ROOT, run_python
 
 import fem_fouling
+from fem_fouling.driver.meshes import Meshes, open_model
 from fem_fouling.errors import InputError, SolveError
+from fem_fouling.models.conjugate.resolution import choose_grid
+from fem_fouling.models.conjugate.size import is_iterative
 from fem_fouling.readings.profile_file import load_profile
 
 SOLID = {"model.geometry": "3d", "model.refinement": 0.5}
@@ -38,7 +39,7 @@ def answers(setup):
     random = np.random.default_rng(0)
     parameters = np.zeros(setup.size)
     parameters[: setup.spline.size] = random.uniform(0, 1e-3, setup.spline.size)
-    with pipe_model(setup, None, exact=True) as model:
+    with open_model(setup, None, exact=True) as model:
         outputs = model.predict(parameters)
         gradient = model.adjoint(parameters, random.normal(size=len(outputs)))
         return outputs, gradient, model.sensitivity(parameters, 1e-3 * random.normal(size=setup.size))
@@ -58,13 +59,13 @@ def test_a_buoyant_oil_takes_few_iterations_for_the_direct_solvers_answer():
     for solver in ({}, ITERATIVE):
         setup = setup_of(REFERENCE / "oil-horizontal" / "case.toml", keys | solver)
         parameters = np.where(np.arange(setup.size) < setup.spline.size, 1e-3, 0.0)
-        with pipe_model(setup, None) as model:
+        with open_model(setup, None) as model:
             if found:
                 model.start_from(found[0][2])
             readings, before = model.predict(parameters), model.krylov_iterations()
             found.append((readings, model.adjoint(parameters, np.arange(12.0)), model.solution()))
             iterations = model.krylov_iterations() - before
-    assert setup.with_values({"model.solver": "auto", "model.refinement": 1.5}).iterative
+    assert is_iterative(setup.with_values({"model.solver": "auto", "model.refinement": 1.5}))
     assert found[1][0] == pytest.approx(found[0][0], abs=1e-3)
     assert found[1][1] == pytest.approx(found[0][1], abs=2e-3 * np.abs(found[0][1]).max())
     assert 0 < iterations <= 16  # for four digits
@@ -79,24 +80,24 @@ def test_the_ranks_change_neither_the_answer_nor_the_iterations():
 
 
 def test_the_coarse_level_holds_a_quadratic_and_keeps_the_interfaces():
-    with pipe_model(setup := setup_of(WAX, SOLID | ITERATIVE), None, derivatives=False) as model:
+    with open_model(setup := setup_of(WAX, SOLID | ITERATIVE), None, derivatives=False) as model:
         from fem_fouling.geometry.mesh.lattice import Lattice
         from fem_fouling.models.conjugate.solvers.iterative.krylov import finest_level
         from fem_fouling.models.conjugate.solvers.matrices import product
 
         direct = model._direct
-        fine = finest_level([direct.heat.equation], Lattice.of(direct.domain, setup.grid))
+        fine = finest_level([direct.heat.equation], Lattice.of(direct.domain, choose_grid(setup)))
         coarse, interpolation = fine.coarsened()
         z, nodes = coarse.axes[0].nodes[coarse.labels[:, 0]], direct.domain.scalars.node
         assert product(interpolation, z**2) == pytest.approx(direct.domain.z[nodes] ** 2, abs=1e-12)
         interpolation.destroy()
     assert len(np.unique(fine.labels, axis=0)) == len(fine.labels) > 2 * len(coarse.labels)
-    assert {layer[-1] for layer in setup.grid.layers} <= set(coarse.axes[1].edges)
+    assert {layer[-1] for layer in choose_grid(setup).layers} <= set(coarse.axes[1].edges)
 
 
 def test_a_solve_that_does_not_converge_says_so(monkeypatch):
     setup = setup_of(WAX, SOLID | ITERATIVE | {"model.flow": "developed"})
-    with pipe_model(setup, None, derivatives=False) as model:
+    with open_model(setup, None, derivatives=False) as model:
         monkeypatch.setattr("fem_fouling.models.conjugate.solvers.iterative.krylov._ROUGH", 1e-30)
         monkeypatch.setattr("fem_fouling.models.conjugate.solvers.iterative.krylov._MOST_PER_DIGIT", 0.1)
         with pytest.raises(SolveError, match=r'heat equations did not converge.*model\.solver = "direct"'):
@@ -115,7 +116,7 @@ def test_a_solve_that_does_not_converge_says_so(monkeypatch):
     ],
 )
 def test_a_large_model_is_iterative_unless_the_case_needs_factors(keys, expected):
-    assert setup_of(W3D, {"model.geometry": "3d", "model.refinement": 2} | keys).iterative == expected
+    assert is_iterative(setup_of(W3D, {"model.geometry": "3d", "model.refinement": 2} | keys)) == expected
 
 
 def test_the_iterative_solver_is_refused_where_it_cannot_work():
@@ -124,9 +125,18 @@ def test_the_iterative_solver_is_refused_where_it_cannot_work():
 
 
 def test_the_mesh_below_a_large_one_is_the_default_one():
-    meshes = LargeHierarchy(setup_of(W3D, {"model.geometry": "3d", "model.refinement": 3}), None)
-    assert (meshes._at(0).case.model.refinement, meshes._at(0).iterative) == (1, False)
-    assert meshes.error_share == pytest.approx(1 / (3**4 - 1))
+    meshes = Meshes(setup_of(W3D, {"model.geometry": "3d", "model.refinement": 3}), None)
+    assert (meshes._at(0).case.model.refinement, is_iterative(meshes._at(0))) == (1, False)
+
+
+@pytest.mark.parametrize("case", [WAX, SCALE])
+def test_the_error_charged_to_a_mesh_is_near_its_distance_from_a_far_finer_one(case):
+    setup, truth = setup_of(case), truth_of(case)
+    with Meshes(setup, None, derivatives=False) as meshes:
+        coarse, usual = (meshes[level].impose(truth) for level in (0, 1))
+    with open_model(setup.refined(3), None, derivatives=False) as model:
+        distance = np.linalg.norm(model.impose(truth) - usual)
+    assert 1 / 3 < meshes.error_share * np.linalg.norm(usual - coarse) / distance < 3
 
 
 def test_a_large_inversion_starts_small_and_finds_the_deposit(tmp_path):

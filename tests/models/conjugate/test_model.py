@@ -3,24 +3,26 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from fem_fouling.driver.pipe.hierarchy import pipe_model
 from pipes import SCALE, TWIN, WAX, setup_of, truth_of
 
 from fem_fouling.case.pipe.profile import Profile
+from fem_fouling.driver.meshes import open_model
 from fem_fouling.errors import InputError, SolveError
+from fem_fouling.instruments.contact import Contact
+from fem_fouling.models.conjugate.size import unknowns_of
 from fem_fouling.units.conventions import current_remarks, shown_in
 
 CLEAN_PIPE = Profile.uniform(0.0, 1.0)
 
 
 def solved(setup, profile):
-    with pipe_model(setup, None, derivatives=False) as model:
+    with open_model(setup, None, derivatives=False) as model:
         return model.impose(profile), model.balance()
 
 
 def test_a_moved_mesh_reads_as_a_fresh_one_does():
     setup = setup_of(WAX, radii=[np.nan, 0.0125, 0.012, 0.005])
-    with pipe_model(setup, None, derivatives=False) as model:
+    with open_model(setup, None, derivatives=False) as model:
         for thickness in (6e-3, 0.0):
             model.impose(Profile.uniform(thickness, 1.0))
         assert model.impose(truth_of(WAX)) == pytest.approx(solved(setup, truth_of(WAX))[0], abs=1e-4)
@@ -39,15 +41,15 @@ def test_sensors_in_the_solids_read_the_logarithmic_profile():
 def test_an_axisymmetric_deposit_gives_the_same_temperatures_in_3d(tmp_path):
     from dataclasses import replace
 
-    from fem_fouling.driver.pipe.setup import set_up
     from pipes import W3D, table
 
+    from fem_fouling.driver.setup import set_up
     from fem_fouling.readings.sensors import Sensors
 
     z, degrees, _ = table(W3D).T
     case, sensors = setup_of(WAX).case, Sensors(z, np.radians(degrees))
-    flat = solved(set_up(case, replace(sensors, theta=None)), truth_of(WAX))[0]
-    assert solved(set_up(case, sensors), truth_of(WAX))[0] == pytest.approx(flat, abs=0.03)
+    flat = solved(set_up(Contact.at(case, replace(sensors, theta=None))), truth_of(WAX))[0]
+    assert solved(set_up(Contact.at(case, sensors)), truth_of(WAX))[0] == pytest.approx(flat, abs=0.03)
 
 
 def test_an_upstream_length_is_the_same_pipe_before_the_section():
@@ -100,7 +102,7 @@ def test_continuation_reaches_a_jet_that_newton_alone_cannot(monkeypatch):
 
 def test_a_closed_bore_is_refused_and_the_model_lives_on():
     setup = setup_of(WAX)
-    with pipe_model(setup, None) as model:
+    with open_model(setup, None) as model:
         before = model.predict(np.full(setup.size, 1e-3))
         with pytest.raises(SolveError, match="inside out"):
             model.predict(np.full(setup.size, 13e-3))
@@ -173,7 +175,7 @@ def test_memory_is_flat_over_hundreds_of_solves_and_many_models():
 
     def resident_after(models):
         for _ in range(models):
-            with pipe_model(setup, None) as model:
+            with open_model(setup, None) as model:
                 for thickness in np.linspace(1e-3, 2e-3, 20):
                     model.jacobian(np.full(setup.size, thickness))
         gc.collect()
@@ -186,5 +188,5 @@ def test_memory_is_flat_over_hundreds_of_solves_and_many_models():
 def test_the_estimate_of_the_unknowns_is_exact():
     for overrides in ({}, {"model.geometry": "3d", "model.refinement": 0.5}):
         setup = setup_of(WAX, overrides)
-        with pipe_model(setup, None, derivatives=False) as model:
-            assert model.unknowns == sum(setup.grid.unknowns(setup.regime))
+        with open_model(setup, None, derivatives=False) as model:
+            assert model.unknowns == sum(unknowns_of(setup)[0])

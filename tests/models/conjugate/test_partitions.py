@@ -11,6 +11,7 @@ import json, sys
 from mpi4py import MPI
 import dolfinx, numpy as np
 from pipes import WAX, setup_of
+from fem_fouling.models.conjugate.resolution import choose_grid
 from fem_fouling.models.conjugate import direct
 from fem_fouling.models.conjugate.model import PipeModel
 from fem_fouling.models.conjugate.solvers import block
@@ -22,7 +23,7 @@ comm, answers = MPI.COMM_WORLD, {}
 for geometry in ("axisymmetric", "3d"):
     setup = setup_of(WAX, {"model.geometry": geometry, "model.refinement": 0.5}, [np.nan, 0.0125, 0.006, 0.0],
                      reads_pressure_drop=True)
-    setup.sensors.z[:] = np.resize(setup.grid.z[::-1], 12)  # on the faces between cells
+    setup.sensors.z[:] = np.resize(choose_grid(setup).z[::-1], 12)  # on the faces between cells
     regions = direct.mesh_of(setup).regions
 
     def by_region(*_):

@@ -2,11 +2,11 @@
 
 import numpy as np
 import pytest
-from fem_fouling.driver.pipe.hierarchy import pipe_model
 from fluids import friction_factor
 from pipes import SCALE, WAX, setup_of
 
 from fem_fouling.case.pipe.profile import Profile
+from fem_fouling.driver.meshes import open_model
 
 
 @pytest.mark.parametrize(
@@ -23,7 +23,7 @@ def test_the_pumping_power_of_a_slowly_widening_bore_is_darcys_loss(case, overri
     pipe, fluid = setup.case.pipe, setup.case.fluid
     z = np.linspace(0, pipe.length, 201)
     thickness = 0.2 * pipe.inner_radius * (1 + np.cos(np.pi * z / pipe.length)) / 2
-    with pipe_model(setup, None, derivatives=False) as model:
+    with open_model(setup, None, derivatives=False) as model:
         model.impose(Profile(z, None, thickness[:, None]))
         balance = model.balance()
     diameter, flow = 2 * (pipe.inner_radius - thickness), fluid.mass_flow / fluid.density

@@ -2,17 +2,18 @@
 
 import numpy as np
 import pytest
-from fem_fouling.driver.pipe.hierarchy import NestedHierarchy, pipe_model
-from fem_fouling.driver.pipe.setup import set_up
 from pipes import TWIN, WAX, setup_of
 
 from fem_fouling.case.pipe.file import load_pipe_case
-from fem_fouling.readings.pipe_readings import load_sensors
+from fem_fouling.driver.meshes import Meshes, open_model
+from fem_fouling.driver.setup import set_up
+from fem_fouling.instruments.contact import Contact
+from fem_fouling.readings.pipe_readings import load_layout
 
 
 def twin(overrides):
     pipe, table = load_pipe_case(TWIN, overrides)
-    return set_up(pipe, load_sensors(pipe, table))
+    return set_up(Contact(pipe, load_layout(pipe, table)))
 
 
 def bump(setup, height, width):
@@ -23,7 +24,7 @@ def bump(setup, height, width):
 @pytest.mark.parametrize("geometry", ["axisymmetric", "3d"])
 def test_a_field_is_carried_to_a_mesh_that_shares_no_inner_node(geometry):
     setup = setup_of(WAX, {"model.geometry": geometry, "model.refinement": 0.9})
-    with NestedHierarchy(setup, None, derivatives=False) as meshes:
+    with Meshes(setup, None, derivatives=False) as meshes:
         coarse, fine = (meshes[level]._direct for level in (0, 1))
         from fem_fouling.geometry.mesh.transfer import LatticeField
 
@@ -43,7 +44,7 @@ def test_the_coarse_solution_saves_factorisations_and_changes_no_reading():
     setup = twin({})
     parameters, readings, factorisations = bump(setup, 7e-3, 0.05), [], []
     for led in (False, True):
-        with NestedHierarchy(setup, None, derivatives=False) as meshes:
+        with Meshes(setup, None, derivatives=False) as meshes:
             if led:
                 meshes.lead_in(1, parameters)
             readings.append(meshes[1].predict(parameters))
@@ -55,7 +56,7 @@ def test_the_coarse_solution_saves_factorisations_and_changes_no_reading():
 def test_a_probe_finds_an_eddy_and_leaves_the_readings_and_their_derivatives_alone():
     setup = twin({"model.refinement": 0.67})
     gentle, steep = bump(setup, 1e-3, 0.2), bump(setup, 8e-3, 0.03)
-    with pipe_model(setup, None) as model:
+    with open_model(setup, None) as model:
         readings, jacobian = model.predict(gentle), model.jacobian(gentle, exact=True)
         assert not model.separates(gentle) and model.separates(steep)
         assert model.predict(gentle) == pytest.approx(readings, abs=1e-4)

@@ -2,13 +2,13 @@ from math import exp, inf, log, pi
 
 import numpy as np
 import pytest
-from fem_fouling.models.line.surface import convection_coefficient
 from scipy.integrate import quad
 
 from fem_fouling.case.pipe.inputs import Fluid, Fouling, Outside, Pipe, PipeCase
 from fem_fouling.models.line.entropy import balance, clean_and_fouled, relative_increase
 from fem_fouling.models.line.entropy_sweep import sweep, sweeps
 from fem_fouling.models.line.entropy_validity import closed_form_warnings
+from fem_fouling.physics.surfaces.air import Air
 
 BORE, OPEN = 0.045, 0.045 - 2 * 0.352e-3
 
@@ -88,7 +88,7 @@ def test_still_air_takes_the_heat_that_its_film_gives_at_the_mean_surface_temper
     outside = Outside(250.0, emissivity=0.9)
     state = balance(pipe_at(5e4, outside))
     surface = state.outermost
-    flux = convection_coefficient(outside, BORE, surface) * (surface - 250) + 0.9 * 5.670374e-8 * (
+    flux = Air(ambient=250.0).film(surface, BORE / 2) * (surface - 250) + 0.9 * 5.670374e-8 * (
         surface**4 - 250**4
     )
     assert -state.heat == pytest.approx(flux * pi * BORE * 3, rel=1e-6)

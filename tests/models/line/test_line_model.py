@@ -4,12 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from fem_fouling.driver.pipe.setup import nominal_setup
 from lines import simulated
+from pipes import contact
 from support import REFERENCE
 
 from fem_fouling.case.pipe.file import load_pipe_case
 from fem_fouling.case.pipe.profile import Profile
+from fem_fouling.driver.setup import nominal_setup
 from fem_fouling.geometry.spline import LineSpline
 from fem_fouling.models.line.model import LineModel
 from fem_fouling.readings.sensors import Sensors
@@ -20,8 +21,8 @@ LAGGED = {"insulation.thickness": "30 mm", "insulation.conductivity": 0.05}
 
 def line(sensors, overrides=None, **options):
     case = load_pipe_case(SCALE / "case.toml", overrides)[0]
-    setup = replace(nominal_setup(case, sensors, **options), spline=LineSpline.under(sensors, case))
-    return setup, LineModel(setup, 4)
+    setup = replace(nominal_setup(contact(case, sensors, **options)), spline=LineSpline.under(sensors, case))
+    return setup, LineModel(setup)
 
 
 def test_it_meets_openfoam_beyond_ten_bores_of_thermal_entrance():

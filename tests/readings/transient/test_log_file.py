@@ -4,11 +4,11 @@ import datetime as dt
 
 import numpy as np
 import pytest
-from fem_fouling.driver.transient.setup import measured
 from support import REFERENCE
 
 from fem_fouling.case.pipe.file import load_pipe_case
 from fem_fouling.errors import InputError
+from fem_fouling.instruments.logger.source import measured
 
 PULSE, STEP = REFERENCE / "pulse-wax", REFERENCE / "step-scale"
 

@@ -1,14 +1,15 @@
-"""The shell against closed forms, against finite volumes, and against the full model."""
+"""The fluid as a bulk and a film: against a closed form, finite volumes and its own differences."""
 
 from dataclasses import replace
 
+import ht
 import numpy as np
 import pytest
-from fem_fouling.models.shell.model import ShellModel
 from surveys import line as volumes
 
 from fem_fouling.case.pipe.inputs import Fluid, Fouling, Outside, Pipe, PipeCase
 from fem_fouling.case.pipe.uncertain import UncertainInput
+from fem_fouling.driver.meshes import open_model
 from fem_fouling.geometry.spline import Spline
 from fem_fouling.models.setup import Regime, Setup
 from fem_fouling.readings.sensors import Sensors
@@ -21,7 +22,7 @@ SPLINE = Spline(1.0, 16, 12)
 
 
 def setup_of(case, spline=SPLINE, **more):
-    regime = Regime(3 if spline.around > 1 else 2, "developed turbulent")
+    regime = Regime(3 if spline.around > 1 else 2, "film", turbulent=True)
     return Setup(case, regime, spline, Sensors(Z, THETA), **more)
 
 
@@ -38,52 +39,41 @@ def test_an_even_deposit_in_a_gas_line_gives_the_exponential_of_resistances_in_s
     nusselt = eighth * (reynolds - 1000) * prandtl / (1 + 12.7 * eighth**0.5 * (prandtl ** (2 / 3) - 1))
     outer = 1 / (30 * 0.0445)
     total = (2 / (nusselt * 0.03) + np.log(39 / 36) / 0.9 + np.log(44.5 / 39) + outer) / (2 * np.pi)
-    model = ShellModel(setup_of(case, spline), 2)
     expected = 283 + 77 * np.exp(-Z / (30 * total)) * outer / (2 * np.pi * total)
-    assert model.predict(np.full(spline.size, 3e-3)) == pytest.approx(expected, abs=0.002)
-    assert model.balance().heat_loss == pytest.approx(30 * 77 * -np.expm1(-1 / (30 * total)), rel=1e-3)
+    with open_model(setup_of(case, spline), None, derivatives=False) as model:
+        assert model.predict(np.full(spline.size, 3e-3)) == pytest.approx(expected, abs=0.002)
+        assert model.balance().heat_loss == pytest.approx(30 * 77 * -np.expm1(-1 / (30 * total)), rel=1e-3)
 
 
 def test_an_uneven_deposit_agrees_with_finite_volumes_that_have_the_same_films(monkeypatch):
-    model = ShellModel(setup_of(CASE), 2)
-    ours = model.predict(bump())
-    monkeypatch.setattr(volumes, "_outer_film", lambda *_: 30.0)
-    film = model.state.terms.inner_film
-    monkeypatch.setattr(
-        volumes, "_inner_film", lambda _, bore, __: film(np.pi * np.mean(bore**2, axis=1))[:, None]
-    )
+    def film(_, bore, __):
+        diameter = 2 * np.sqrt(np.mean(bore**2, axis=1))[:, None]
+        reynolds, prandtl = 4 * 2.6 / (np.pi * diameter * 3.5e-4), 3.5e-4 * 4200 / 0.67
+        friction = (1.82 * np.log10(reynolds) - 1.64) ** -2
+        return ht.turbulent_Gnielinski(reynolds, prandtl, friction) * 0.67 / diameter
 
     def thickness(z, theta):
         return (SPLINE.design(z.ravel(), theta.ravel()) @ bump()).reshape(z.shape)
 
+    with open_model(setup_of(CASE), None, derivatives=False) as model:
+        ours = model.predict(bump())
+    monkeypatch.setattr(volumes, "_outer_film", lambda *_: 30.0)
+    monkeypatch.setattr(volumes, "_inner_film", film)
     fluid = {"mass_flow": 2.6, "heat_capacity": 4200, "inlet_temperature": 360.0}
     theirs = volumes.surface_temperature(volumes.Line(1.0, 0.039, 0.0445, 16, 0.9, fluid, 283.0, thickness))
     assert np.ptp(ours) > 8
     assert np.abs(ours - theirs(Z, THETA)).max() < 0.01 * np.ptp(ours)
 
 
-def test_the_jacobian_passes_the_taylor_test():
+def test_the_derivatives_pass_the_taylor_test_and_the_adjoint_identity():
     keys = ("fouling.conductivity", "fluid.mass_flow", "outside.wind_speed", "pipe.inner_radius")
     inputs = tuple(UncertainInput(key, WINDY.value(key), 0.02 * WINDY.value(key)) for key in keys)
-    model = ShellModel(setup_of(WINDY, inputs=inputs, reads_pressure_drop=True), 1)
     at, random = np.append(bump(), [0.3, -0.5, 1, 0.2]), np.random.default_rng(0)
     direction = np.append(3e-4 * random.random(SPLINE.size), [1, 1, -1, 1])
-    base, slope = model.predict(at), model.sensitivity(at, direction)
-    left = np.array([np.abs(model.predict(at + h * direction) - base - h * slope) for h in (0.2, 0.1, 0.05)])
+    with open_model(setup_of(WINDY, inputs=inputs, reads_pressure_drop=True), None, exact=True) as model:
+        base, slope = model.predict(at), model.sensitivity(at, direction)
+        weights = random.normal(size=len(base))
+        assert model.adjoint(at, weights) @ direction == pytest.approx(weights @ slope, rel=1e-7)
+        left = np.abs([model.predict(at + h * direction) - base - h * slope for h in (0.2, 0.1, 0.05)])
     for errors in (left[:, :-1].max(axis=1), left[:, -1]):
         assert np.log2(errors[:-1] / errors[1:]) == pytest.approx(2, abs=0.1)
-
-
-def test_the_full_model_shapes_the_winds_film_as_the_shell_does():
-    from fem_fouling.toolchain.backend import require_dolfinx
-
-    require_dolfinx()
-    from fem_fouling.models.conjugate.model import PipeModel
-
-    spline = Spline(1.0, 4, 12)
-    setup, even = setup_of(WINDY, spline), np.full(spline.size, 3e-3)
-    full = PipeModel(setup, derivatives=False)
-    patterns = [each.predict(even).reshape(8, -1)[:, 12] for each in (full, ShellModel(setup, 2))]
-    full.close()
-    assert np.ptp(patterns[1]) > 3
-    assert np.ptp(patterns[0] - patterns[1]) < 0.1 * np.ptp(patterns[1])

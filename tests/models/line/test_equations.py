@@ -4,15 +4,15 @@ import ht
 import numpy as np
 import pytest
 from CoolProp.CoolProp import PropsSI
-from fem_fouling.models.line.march import march, stations
 from scipy.integrate import solve_ivp
 from scipy.optimize import brentq
 
 from fem_fouling.case.fluids.properties import NamedFluid
 from fem_fouling.case.pipe.inputs import Fluid, Fouling, Insulation, Outside, Pipe, PipeCase
-from fem_fouling.driver.validity.line import march_warnings
+from fem_fouling.driver.validity.line import line_warnings
+from fem_fouling.models.line.equations import LineState, stations
 from fem_fouling.models.line.fluid_curves import FluidCurves
-from fem_fouling.physics.inner_film import laminar_nusselt, local_nusselt
+from fem_fouling.physics.inner_film import Entry, Stream, film_coefficient, laminar_nusselt
 
 DUCT, ROOM = Pipe(1.0, 0.054, 0.057, 17.6), Outside(298.15, emissivity=0.95)
 SENSORS = (np.arange(40) + 0.5) / 40
@@ -25,7 +25,7 @@ def named(name, flow, temperature):
 
 
 def solved(case, z=SENSORS):
-    return march(case, FluidCurves.of(case.fluid), stations(case, z))
+    return LineState.first_guess(case, FluidCurves.of(case.fluid), stations(case, z)).solved(1e-8)
 
 
 def outside_at(state, z):
@@ -60,7 +60,7 @@ def test_a_long_lagged_and_fouled_water_line_agrees_with_an_ode_solver():
         nusselt = ht.turbulent_Gnielinski(reynolds, prandtl, (1.82 * np.log10(reynolds) - 1.64) ** -2)
 
         def imbalance(wall):
-            film = pi * water("L", bulk) * nusselt * (prandtl / water("Prandtl", wall)) ** 0.11
+            film = pi * water("L", bulk) * nusselt * (water("V", bulk) / water("V", wall)) ** 0.25
             return film * (bulk - wall) - (wall - 280) / (sum(layers) + outer)
 
         return (brentq(imbalance, 280, bulk) - 280) / (sum(layers) + outer)
@@ -105,7 +105,8 @@ def test_the_laminar_film_follows_the_graetz_series(biot, series):
 
 def test_the_film_grows_without_a_jump_from_laminar_to_turbulent_flow():
     reynolds = np.geomspace(1000, 10000, 2000)
-    steps = np.diff(np.log(local_nusselt(reynolds, 3.0, 100.0, 1.0, 1.0)))
+    stream = Stream(reynolds * pi / 4, 1.0, 1.0, 3.0)
+    steps = np.diff(np.log(film_coefficient(stream, 1.0, Entry(100.0, 1.0))))
     assert 0 < steps.min() <= steps.max() < 0.01
 
 
@@ -119,17 +120,15 @@ def test_a_property_that_the_case_states_stays_constant_beside_a_name():
 
 
 @pytest.mark.parametrize(
-    ("name", "flow", "inlet", "outside", "word"),
+    ("name", "flow", "inlet", "outside", "codes"),
     [
-        ("air", 0.1, 500.0, ROOM, None),
-        ("air", 0.007, 500.0, ROOM, "transitional"),
-        ("air", 0.002, 500.0, ROOM, "laminar"),
-        ("air", 1.0, 500.0, ROOM, "m/s"),
-        ("water", 0.5, 365.0, Outside(300.0, heat_flux=5e4), "change of phase"),
+        ("air", 0.1, 500.0, ROOM, []),
+        ("air", 0.007, 500.0, ROOM, ["transitional_flow"]),
+        ("air", 0.002, 500.0, ROOM, ["laminar_flow"]),
+        ("air", 1.0, 500.0, ROOM, ["omitted_effect"]),
+        ("water", 0.5, 365.0, Outside(300.0, heat_flux=5e4), ["phase_change"]),
     ],
 )
-def test_a_correlation_outside_its_range_is_warned_of(name, flow, inlet, outside, word):
+def test_a_correlation_outside_its_range_is_warned_of(name, flow, inlet, outside, codes):
     case = PipeCase(DUCT, Fouling(1.0), named(name, flow, inlet), outside)
-    assert [word in text for text in march_warnings(solved(case), FluidCurves.of(case.fluid))] == [
-        True
-    ] * bool(word)
+    assert [each.code for each in line_warnings(solved(case))] == codes
