@@ -1,8 +1,9 @@
 """Transient inversions, each as a whole process with its report, on one core.
 
 The targets: the two reference cases in 30 s each; a 3-D pulse with 50 sensors and 300 samples in 3 min and 3
-GB; and ten times the samples in at most twelve times the time. Name any of `reference`, `samples` and `3d` to
-run only those. The logs are simulated, by finite volumes.
+GB; ten times the samples in at most twelve times the time; four times the channels in at most five times the
+time, and an answer from ten times as many. Name any of `reference`, `samples`, `channels` and `3d` to run only
+those. The logs are simulated, by finite volumes.
 """
 
 import json
@@ -92,7 +93,7 @@ def measure(name: str, case: Path, out: Path) -> tuple[float, float, float]:
 
 
 def main() -> int:
-    chosen, missed = sys.argv[1:] or ["reference", "samples", "3d"], []
+    chosen, missed = sys.argv[1:] or ["reference", "samples", "channels", "3d"], []
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         for case in ("pulse-wax", "step-scale") if "reference" in chosen else ():
@@ -106,6 +107,15 @@ def main() -> int:
             )
             print(f"Ten times the samples take {many / few:.1f} times as long to solve (target 12)")
             missed += ["samples"] * (many > 12 * few)
+        if "channels" in chosen:
+            few, many, _ = (
+                measure(
+                    f"{count} channels", made(folder / f"row-{count}", count, 300, False), folder / "row"
+                )[0]
+                for count in (12, 48, 120)
+            )
+            print(f"Four times the channels take {many / few:.1f} times as long (target 5)")
+            missed += ["channels"] * (many > 5 * few)
         if "3d" in chosen:
             seconds, _, gigabytes = measure(
                 "3-D pulse", made(folder / "log-3d", 50, 300, True), folder / "3d"

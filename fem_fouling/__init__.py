@@ -1,7 +1,7 @@
 """Deposit thickness inside a pipe, from temperatures measured outside.
 
 Each command of `fem-fouling` is a function of the same name here. Names load on first use, so importing
-the package costs nothing and a lumped method never loads DOLFINx or Gmsh.
+the package costs nothing and a method without a mesh never loads DOLFINx or Gmsh.
 """
 
 from importlib import import_module

@@ -1,8 +1,10 @@
 """Reference pipes for the tests of the finite-element model, and readings changed to order."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
+import pytest
 from support import REFERENCE
 
 import fem_fouling
@@ -55,8 +57,26 @@ def coverage(result, truth):
     return np.mean((result.profile.lower <= exact) & (exact <= result.profile.upper))
 
 
-def warned(result, words):
-    return any(words in warning for warning in result.warnings)
+def warning(result, code):
+    """The words of the one warning that has this code, for a test of what it names."""
+    (words,) = (each for each in result.warnings if each.code == code)
+    return words
+
+
+def resumed_after(iteration, case, folder, overrides=None, **options):
+    """Interrupt an inversion and resume it, which must not repeat an iteration."""
+
+    def stop(line):
+        if line.startswith(f"Iteration {iteration}:"):
+            raise KeyboardInterrupt
+
+    lines, options = [], options | {"output": folder, "overrides": overrides, "report": False}
+    with pytest.raises(KeyboardInterrupt):
+        fem_fouling.invert(case, progress=stop, **options)
+    result = fem_fouling.invert(case, resume=True, progress=lines.append, **options)
+    assert lines[0] == f"Resuming after iteration {iteration}."
+    assert all(int(number) > iteration for number in re.findall(r"Iteration (\d+):", " ".join(lines)))
+    return result
 
 
 def contact(case, sensors, reads_pressure_drop=False):

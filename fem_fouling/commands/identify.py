@@ -98,7 +98,7 @@ def _keys(unknown: str | Sequence[str]) -> list[str]:
 
 
 def _result(found: Identification) -> IdentifyResult:
-    model, state, readings = found.model, found.march, found.readings
+    model, state, readings = found.model, found.state, found.readings
 
     def intervals(ranges: Floats) -> dict[str, Interval]:
         rows = np.exp(np.column_stack([found.fit.point, ranges])).tolist()

@@ -124,4 +124,4 @@ def test_fields_and_closed_form_agree_for_a_long_laminar_pipe(unheated, tmp_path
 @pytest.mark.parametrize("film", [{}, {"outside.film_coefficient": 10.0}], ids=["held", "3 % off the fields"])
 def test_strong_laminar_heating_is_warned_of_its_entry_however_long_the_pipe(unheated, film):
     long_and_slow = {"pipe.length": 500.0, "pipe.upstream_length": 3.0, "fluid.mass_flow": 3.156e-3}
-    assert "--profile" in entropy(unheated, overrides=HELD | film | long_and_slow).warnings[0]
+    assert entropy(unheated, overrides=HELD | film | long_and_slow).warning_codes[0] == "undeveloped_flow"

@@ -18,7 +18,7 @@ from fem_fouling.errors import InputError
 def test_a_fresh_template_goes_through_plan_simulate_and_invert(template, length, thickness, tmp_path):
     case, quiet = fem_fouling.init(template, output=tmp_path), {"output": tmp_path / "out", "report": False}
     planned = fem_fouling.plan(case, sensors=12, **quiet)
-    assert "does not exist yet" in planned.warnings[0]
+    assert "missing_file" in planned.warning_codes
     assert planned.detection_limit_m < thickness
 
     profile = tmp_path / "profile.csv"

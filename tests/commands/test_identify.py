@@ -3,6 +3,7 @@ import shutil
 
 import numpy as np
 import pytest
+from pipes import warning
 from support import REFERENCE, ROOT, run_python
 
 from fem_fouling import InputError, identify, init
@@ -89,7 +90,7 @@ def test_a_pair_that_the_readings_cannot_separate_is_said_to_be_so(run, tmp_path
     readings = simulated(at(800, 350), z, 0.5)
     result = run("mass_flow,inlet_temperature", readings, at(400, 400), z, output=tmp_path / "out")
     assert result.converged and result.separable is False and not result.determined
-    assert "cannot separate" in result.warnings[0] and "cannot separate" in result.summary()
+    assert result.warning_codes[0] == "inseparable" and "cannot separate" in result.summary()
     assert covers(result.parameters[MASS_FLOW], 800 / 3600) and covers(
         result.parameters[INLET_TEMPERATURE], 350
     )
@@ -161,12 +162,12 @@ def test_fast_water_that_the_wall_hardly_feels_has_no_upper_limit(run):
     truth = WATER | {MASS_FLOW: 30.0}
     result = run("mass_flow", simulated(truth, noise=0.5), truth | {MASS_FLOW: 10.0})
     assert result.converged and not result.determined
-    assert covers(result.parameters[MASS_FLOW], 30.0) and "no upper limit" in result.warnings[0]
+    assert covers(result.parameters[MASS_FLOW], 30.0) and result.warning_codes[0] == "weak_signal"
 
 
 def test_a_fluid_as_warm_as_its_surroundings_says_nothing_of_its_flow(run):
     result = run("mass_flow", simulated(at(400, 298.15), noise=0.5), at(400, 298.15))
-    assert not result.determined and "no lower or upper limit" in result.warnings[0]
+    assert not result.determined and result.warning_codes[0] == "weak_signal"
 
 
 def test_noise_is_estimated_from_many_readings_and_assumed_for_one(run, without_noise):
@@ -175,7 +176,7 @@ def test_noise_is_estimated_from_many_readings_and_assumed_for_one(run, without_
     assert (
         many.converged and many.noise_source == "estimated" and many.noise_K == pytest.approx(1.0, rel=0.25)
     )
-    assert one.converged and one.noise_source == "assumed" and "readings.noise" in one.warnings[0]
+    assert one.converged and one.noise_source == "assumed" and one.warning_codes[0] == "assumed_value"
 
 
 @pytest.mark.parametrize("stated", [True, False])
@@ -187,7 +188,7 @@ def test_noise_is_estimated_from_many_readings_and_assumed_for_one(run, without_
 def test_readings_that_no_flow_explains_do_not_converge(run, without_noise, tmp_path, readings, stated):
     result = run("mass_flow", readings, {}, case=EXAMPLE if stated else without_noise)
     assert not result.converged and not result.determined
-    assert result.summary().startswith("No reliable answer") and "at line" in result.warnings[0]
+    assert result.summary().startswith("No reliable answer") and "at line" in warning(result, "unexplained")
 
 
 def test_a_search_cut_short_does_not_converge_and_still_reports(tmp_path):

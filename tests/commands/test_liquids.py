@@ -4,7 +4,7 @@ import json
 
 import numpy as np
 import pytest
-from pipes import SCALE, WAX, coverage, error, table, truth_of, warned
+from pipes import SCALE, WAX, coverage, error, resumed_after, table, truth_of, warning
 from support import REFERENCE, run_cli
 
 import fem_fouling
@@ -90,24 +90,27 @@ def test_oil_flowing_downward_is_inverted_alike_on_one_and_three_ranks(tmp_path)
 def test_without_the_keys_the_oil_is_warned_of_and_the_band_holds_the_truth():
     result = fem_fouling.invert(DOWNWARD, overrides=CONSTANT)
     for words in ("buoyancy", "pipe.orientation", "fluid.viscosity as a table", "band is wider"):
-        assert warned(result, words)
+        assert words in warning(result, "omitted_effect")
     assert coverage(result, truth_of(DOWNWARD)) >= 0.85
 
 
 def test_an_effect_below_the_noise_is_not_warned_of():
-    assert not warned(simulated(DOWNWARD, CONSTANT | {"fluid.inlet_temperature": "15.2 degC"}), "leaves out")
-    assert not warned(simulated(SCALE), "leaves out")
+    assert (
+        "omitted_effect"
+        not in simulated(DOWNWARD, CONSTANT | {"fluid.inlet_temperature": "15.2 degC"}).warning_codes
+    )
+    assert "omitted_effect" not in simulated(SCALE).warning_codes
 
 
 def test_a_level_pipe_that_is_forced_to_be_axisymmetric_says_what_it_lacks():
     result = simulated(DOWNWARD, {"pipe.orientation": "horizontal", "model.geometry": "axisymmetric"})
-    assert warned(result, 'model.geometry = "3d"')
+    assert 'model.geometry = "3d"' in warning(result, "omitted_effect")
 
 
 def test_slow_hot_water_falls_back_on_a_correlation_that_stirs_it():
     still, stirred = simulated(WAX), simulated(WAX, HOT_WATER)
     assert (stirred.flow, stirred.buoyant) == ("mixed convection", False)
-    assert warned(stirred, "No steady laminar flow")
+    assert "mixed_convection" in stirred.warning_codes
     assert stirred.heat_loss_W > 1.1 * still.heat_loss_W
 
 
@@ -123,8 +126,9 @@ def test_the_band_of_the_correlation_holds_the_deposit_under_a_solved_flow():
 
 
 def test_a_flow_that_buoyancy_reverses_is_warned_of():
-    assert warned(
-        simulated(DOWNWARD, COARSE | {"pipe.orientation": "upward", "fluid.mass_flow": 0.12}), "backward"
+    assert (
+        "reversed_flow"
+        in simulated(DOWNWARD, COARSE | {"pipe.orientation": "upward", "fluid.mass_flow": 0.12}).warning_codes
     )
 
 
@@ -132,15 +136,15 @@ def test_the_written_mesh_runs_on_and_reads_back(tmp_path, downward):
     fem_fouling.mesh(DOWNWARD, output=tmp_path / "pipe.msh")
     result = simulated(DOWNWARD, {"model.mesh": str(tmp_path / "pipe.msh")})
     assert result.readings.temperature == pytest.approx(downward[0].readings.temperature, abs=0.005)
-    assert not warned(result, "outlet")
+    assert "short_model" not in result.warning_codes
     fem_fouling.mesh(DOWNWARD, output=tmp_path / "short.msh", overrides=CONSTANT)
-    assert warned(simulated(DOWNWARD, {"model.mesh": str(tmp_path / "short.msh")}), "outlet")
+    assert "short_model" in simulated(DOWNWARD, {"model.mesh": str(tmp_path / "short.msh")}).warning_codes
 
 
 def test_the_quick_models_say_what_they_leave_out():
     closed_form = fem_fouling.entropy(DOWNWARD, overrides={"fouling.thickness": "1 mm"})
-    assert warned(closed_form, "leaves out buoyancy and the viscosity's change")
-    assert warned(fem_fouling.identify(DOWNWARD, unknown="mass_flow"), "does not solve for the buoyancy")
+    assert "omitted_effect" in closed_form.warning_codes
+    assert "omitted_effect" in fem_fouling.identify(DOWNWARD, unknown="mass_flow").warning_codes
 
 
 def test_the_quick_model_takes_its_viscosity_from_the_table():
@@ -151,10 +155,6 @@ def test_the_quick_model_takes_its_viscosity_from_the_table():
 
 
 def test_an_interrupted_inversion_resumes_to_the_same_deposit(tmp_path):
-    whole = fem_fouling.invert(DOWNWARD)
-    stopped = fem_fouling.invert(
-        DOWNWARD, output=tmp_path, report=False, overrides={"inversion.max_iterations": 2}
-    )
-    resumed = fem_fouling.invert(DOWNWARD, output=tmp_path, report=False, resume=True)
-    assert (stopped.converged, resumed.converged) == (False, True)
+    whole, resumed = fem_fouling.invert(DOWNWARD), resumed_after(2, DOWNWARD, tmp_path)
+    assert (resumed.converged, resumed.iterations) == (True, whole.iterations)
     assert resumed.profile.thickness == pytest.approx(whole.profile.thickness, abs=1e-6)

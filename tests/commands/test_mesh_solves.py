@@ -7,7 +7,7 @@ import meshio
 import numpy as np
 import pytest
 from drawn import INNER, LENGTH, OUTER, drawn, from_geo
-from pipes import CLEAN, W3D, WAX, coverage, error, table, truth_of, warned, write_table
+from pipes import CLEAN, W3D, WAX, coverage, error, table, truth_of, write_table
 from support import run_cli
 
 import fem_fouling
@@ -39,7 +39,7 @@ def test_triangles_give_the_temperatures_of_another_solver(triangles, case):
     assert distance < 0.03
     expected = json.loads(case.with_name("expected.json").read_text())
     assert result.pressure_drop_Pa == pytest.approx(expected["pressure_drop_Pa"], rel=0.01)
-    assert not warned(result, "model.mesh")
+    assert "mesh_error" not in result.warning_codes
 
 
 def test_triangles_recover_the_wax_and_find_the_clean_pipe_clean(triangles):
@@ -71,7 +71,7 @@ def test_coarse_tetrahedra_say_how_far_off_they_are(tmp_path):
     result, distance = simulated(W3D, {"model.mesh": str(mesh)})
     assert distance < 1.5  # of 60 K, with cells thicker than the thermal layer at the inlet
     assert result.mesh_error_K == pytest.approx(distance, abs=0.05)
-    assert warned(result, "Refine model.mesh")
+    assert "mesh_error" in result.warning_codes
 
 
 def test_two_ranks_give_the_answer_and_the_fields_of_one(tmp_path, triangles):

@@ -81,4 +81,4 @@ def test_check_passes_and_its_mesh_error_is_of_the_true_size(tmp_path, ranks):
 def test_check_fails_on_a_mesh_too_coarse_for_the_energy_balance():
     result = fem_fouling.check(TWIN, overrides={"model.refinement": 0.15})
     assert not result.converged
-    assert any("Energy balances only" in warning for warning in result.warnings)
+    assert "check_failed" in result.warning_codes

@@ -20,11 +20,15 @@ def test_a_banded_gaussian_has_the_covariance_of_the_dense_inverse(size, width):
     assert np.cov(gaussian.draws(random, 20_000)) == pytest.approx(covariance, abs=0.05 * covariance.max())
 
 
-def test_the_priors_bands_are_those_of_its_second_differences():
-    variances, unseen = np.linspace(1, 3, 7), np.arange(9) > 6
-    differences = np.diff(np.eye(9), 2, axis=0)
-    dense = differences.T @ (differences / variances[:, None]) + np.diag(unseen / 4 + 1 / (9 * 20**2))
-    assert MarkovPrior(variances, unseen, 2.0).bands() == pytest.approx(bands_of(sparse.csr_array(dense), 2))
+def test_draws_from_the_prior_bend_by_the_stated_variances_and_the_unseen_keep_near_the_level():
+    variances, random = np.linspace(1e-3, 3e-3, 7), np.random.default_rng(0)
+    seen, unseen = (
+        BandedGaussian.of(MarkovPrior(variances, np.full(9, flag), 2.0).bands()).draws(random, 20_000)
+        for flag in (False, True)
+    )
+    assert np.cov(np.diff(seen, 2, axis=0)) == pytest.approx(np.diag(variances), abs=1e-4)
+    assert seen.mean(axis=0).std() > 10 * unseen.mean(axis=0).std()
+    assert unseen.mean(axis=0).std() == pytest.approx(2.0 / 9**0.5, rel=0.03)
 
 
 def test_a_lone_feature_is_kept_while_the_noise_around_it_is_smoothed_away():

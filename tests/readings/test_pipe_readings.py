@@ -117,7 +117,7 @@ def test_the_cases_other_keys_reach_the_readings(read):
 def test_a_pressure_drop_without_an_uncertainty_gets_a_stated_one(read):
     readings = read(PLAIN, 'pressure_drop = "20 Pa"')
     assert readings.pressure_drop == (20, 1)
-    assert "5%" in readings.warnings[0]
+    assert readings.warnings[0].code == "assumed_value" and "5%" in readings.warnings[0]
 
 
 @pytest.mark.parametrize("text", ["z [mm]\n10.5\n20\n", "z [mm]\n10,5\n20,0\n", "z [mm],T [K]\n10.5,\n20,\n"])

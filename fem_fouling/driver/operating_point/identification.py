@@ -28,7 +28,7 @@ class Identification:
     model: WallModel
     readings: Readings
     fit: Fit
-    march: LineState
+    state: LineState
     judgement: Judgement
     ranges: Floats
     noise_ranges: Floats
@@ -37,7 +37,7 @@ class Identification:
 
     @property
     def predicted(self) -> Floats:
-        return self.march.temperature(self.model.z, self.model.r)
+        return self.state.temperature(self.model.z, self.model.r)
 
     @property
     def failure(self) -> str | None:
@@ -45,7 +45,7 @@ class Identification:
             return "the search reached inversion.max_iterations"
         if not self.judgement.explained:
             return "the model cannot explain the readings"
-        return None if self.march.settled else "the 1-D model did not settle"
+        return None if self.state.settled else "the 1-D model did not settle"
 
     @property
     def separable(self) -> bool | None:
@@ -65,7 +65,7 @@ class Identification:
         return [
             *cautions,
             *self._sensor_warnings(),
-            *(line_warnings(self.march) if not self.failure else ()),
+            *(line_warnings(self.state) if not self.failure else ()),
             *unused_key_warnings(self.model.case),
         ]
 

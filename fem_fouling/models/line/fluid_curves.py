@@ -1,4 +1,4 @@
-"""How the properties of a case's fluid change with temperature, tabulated once for many marches."""
+"""How the properties of a case's fluid change with temperature, tabulated once for many solves."""
 
 import math
 from collections.abc import Mapping

@@ -42,7 +42,7 @@ def read_frame(image: Image, view: ImageTable, key: str, case: PipeCase, unit: s
     warnings = [*image.warnings, *overruled_unit(used_unit, unit, image.path)]
     warnings += [
         Caution(
-            "camera_settings",
+            "camera_setting",
             f"{image.path.name}: {fault} If that is wrong, so is every temperature: give the true value as "
             f"{key}.{name}.",
         )
@@ -101,7 +101,7 @@ def _assumed(image: Image, view: ImageTable, key: str, case: PipeCase, warnings:
         if known.reflected_temperature is None and known.emissivity < 1:
             warnings.append(
                 Caution(
-                    "camera_settings",
+                    "camera_setting",
                     f"{image.path.name} does not say which reflected temperature the camera assumed, so "
                     f"outside.temperature was taken. Set {key}.camera_reflected_temperature.",
                 )
@@ -109,7 +109,7 @@ def _assumed(image: Image, view: ImageTable, key: str, case: PipeCase, warnings:
     if view.air_path and known.air_path is None:
         warnings.append(
             Caution(
-                "camera_settings",
+                "camera_setting",
                 f"{image.path.name} does not say which distance the camera assumed, so it was taken to have "
                 f"allowed for none of the {format_quantity(view.air_path, 'length')} of air.",
             )

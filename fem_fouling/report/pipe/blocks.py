@@ -113,9 +113,12 @@ def _secondary_flow(cuts: CrossSections) -> Block:
 
 def model_blocks(result: PipeResult) -> list[Block]:
     geometry = "Three-dimensional" if result.geometry == "3d" else "Axisymmetric"
-    flow = result.flow.replace("navier-stokes", "laminar Navier-Stokes")
+    method = "A 1-D line" if result.model == "line" else f"{geometry} finite elements"
+    flow = result.flow.replace("navier-stokes", "laminar Navier-Stokes") + " flow"
+    if result.flow == "film":
+        flow = "a bulk temperature and an inner film"
     text = (
-        f"{geometry} finite elements, with {flow} flow at a Reynolds number of {number(result.reynolds)}: "
+        f"{method}, with {flow} at a Reynolds number of {number(result.reynolds)}: "
         f"{counted(result.unknowns, 'unknown')}, solved in {number(result.solve_seconds, 2)} s "
         f"on {counted(result.ranks, 'rank')}."
     )

@@ -23,7 +23,7 @@ from fem_fouling.units.display import shown
 from fem_fouling.units.words import number, prefixed, quantity_range, temperature_text
 
 _MODEL = (
-    "A 1-D march along the pipe, fitted by Levenberg-Marquardt. Inside: Gnielinski's correlation, or "
+    "A 1-D model of the pipe, fitted by Levenberg-Marquardt. Inside: Gnielinski's correlation, or "
     "Graetz's solution in laminar flow. Then conduction through any known deposit, the wall and any "
     "insulation. A deposit that the case does not state would read as a slower flow."
 )

@@ -186,7 +186,7 @@ def test_outliers_are_named_and_set_aside(tmp_path, outliers, noise):
 
     result = with_readings(tmp_path, WAX, spoiled, overrides={"readings.noise": noise})
     assert result.set_aside == tuple(f"line {row + 2}" for row in outliers)
-    (warning,) = (each for each in result.warnings if "sets aside" in each)
+    (warning,) = (each for each in result.warnings if each.code == "outliers")
     assert all(name in warning for name in result.set_aside)
     assert result.converged
     assert error(result, truth_of(WAX)) < 0.03

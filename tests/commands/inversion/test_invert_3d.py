@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from pipes import CLEAN, W3D, coverage, on_grid, table, truth_of, warned, with_readings, write_table
+from pipes import CLEAN, W3D, coverage, on_grid, table, truth_of, with_readings, write_table
 from support import run_cli, score
 
 import fem_fouling
@@ -59,7 +59,7 @@ def test_scattered_sensors_on_one_side_leave_the_other_in_doubt(tmp_path):
     width = (result.profile.upper - result.profile.lower).mean(axis=0)
     assert width[22] > 4 * width[4]
     assert coverage(result, truth_of(W3D)) >= 0.85
-    assert warned(result, "not seen")
+    assert "unseen_surface" in result.warning_codes
 
 
 def test_a_clean_pipe_is_clean_in_3d(tmp_path):

@@ -4,7 +4,7 @@ import json
 
 import numpy as np
 import pytest
-from pipes import CLEAN, SCALE, TWIN, WAX, coverage, truth_of, warned, with_readings
+from pipes import CLEAN, SCALE, TWIN, WAX, coverage, truth_of, with_readings
 from support import run_cli
 
 import fem_fouling
@@ -31,7 +31,7 @@ def test_readings_that_no_deposit_explains_give_no_profile_to_trust(tmp_path, ki
     assert (result.converged, result.verdict) == (False, "undetermined")
     assert not result.profile.lower.any()
     assert result.profile.upper.min() > 5e-3
-    assert warned(result, "Do not use this profile")
+    assert "unexplained" in result.warning_codes
 
 
 def test_an_unexplained_fit_exits_3_and_is_written(tmp_path):
@@ -62,7 +62,7 @@ def test_a_gap_between_sensors_widens_the_band_and_is_said(tmp_path):
     result = with_readings(tmp_path, SCALE, lambda rows: rows[(rows[:, 0] < 0.15) | (rows[:, 0] > 0.75)])
     assert coverage(result, truth_of(SCALE)) >= 0.85
     assert 0.3 < result.unseen_fraction < 0.6
-    assert warned(result, "not seen")
+    assert "unseen_surface" in result.warning_codes
 
 
 def test_unseen_ends_do_not_lower_the_range_of_a_peak_that_is_seen(tmp_path):
@@ -86,7 +86,7 @@ def test_an_understated_noise_is_corrected_and_said():
     result = fem_fouling.invert(WAX, overrides={"readings.noise": "0.03 K"})
     assert result.converged
     assert result.noise_K == pytest.approx(0.048, abs=0.005)
-    assert warned(result, "scatter")
+    assert "noise_understated" in result.warning_codes
 
 
 def test_too_few_iterations_are_not_converged():
@@ -96,27 +96,30 @@ def test_too_few_iterations_are_not_converged():
 
 
 @pytest.mark.parametrize(
-    ("case", "overrides", "words"),
+    ("case", "overrides", "code"),
     [
-        (SCALE, {"fluid.mass_flow": 0.055}, "transitional"),
-        (SCALE, {"fluid.mass_flow": 40}, "very high"),
-        (WAX, {}, "buoyancy"),
-        (TWIN, {"model.flow": "developed"}, "may separate"),
-        (TWIN, {"model.refinement": 0.4}, "mesh error"),
+        (SCALE, {"fluid.mass_flow": 0.055}, "transitional_flow"),
+        (SCALE, {"fluid.mass_flow": 40}, "inner_film_range"),
+        (WAX, {}, "omitted_effect"),
+        (TWIN, {"model.flow": "developed"}, "flow_separation"),
+        (TWIN, {"model.refinement": 0.4}, "mesh_error"),
         (
             WAX,
             {"fluid.name": "water", "fluid.inlet_temperature": "95 degC", "outside.temperature": "200 degC"},
-            "would boil",
+            "phase_change",
         ),
         (
             WAX,
             {"fluid.name": "water", "fluid.inlet_temperature": "3 degC", "outside.temperature": "-30 degC"},
-            "would freeze",
+            "phase_change",
         ),
     ],
 )
-def test_a_model_used_where_it_does_not_hold_warns(case, overrides, words):
-    assert warned(fem_fouling.simulate(case, profile=case.with_name("truth.csv"), overrides=overrides), words)
+def test_a_model_used_where_it_does_not_hold_warns(case, overrides, code):
+    assert (
+        code
+        in fem_fouling.simulate(case, profile=case.with_name("truth.csv"), overrides=overrides).warning_codes
+    )
 
 
 def test_a_model_used_where_it_holds_does_not_warn():

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from pipes import TWIN, WAX, with_readings
+from pipes import TWIN, WAX, resumed_after, with_readings
 from support import CLI, contents, run_cli, started
 
 import fem_fouling
@@ -15,17 +15,8 @@ STORED = Path(__file__).parents[2] / "stored"
 DOUBTED = {"outside.film_coefficient": "115 ± 20 %"}
 
 
-class Stop(Exception):
-    pass
-
-
-def stopped_after(iteration, case, folder, overrides=None):
-    def stop(line):
-        if line.startswith(f"Iteration {iteration}:"):
-            raise Stop
-
-    with pytest.raises(Stop):
-        fem_fouling.invert(case, output=folder, overrides=overrides, progress=stop)
+def stopped_after(iteration, case, folder):
+    fem_fouling.invert(case, output=folder, report=False, overrides={"inversion.max_iterations": iteration})
 
 
 @pytest.mark.parametrize(
@@ -41,13 +32,8 @@ def stopped_after(iteration, case, folder, overrides=None):
     ],
 )
 def test_a_resumed_run_goes_on_to_the_same_answer(tmp_path, case, overrides, iteration):
-    lines = []
     whole = fem_fouling.invert(case, overrides=overrides)
-    stopped_after(iteration, case, tmp_path, overrides)
-    resumed = fem_fouling.invert(
-        case, output=tmp_path, resume=True, report=False, overrides=overrides, progress=lines.append
-    )
-    assert lines[0] == f"Resuming after iteration {iteration}."
+    resumed = resumed_after(iteration, case, tmp_path, overrides)
     assert resumed.iterations == whole.iterations
     assert resumed.profile.thickness == pytest.approx(whole.profile.thickness, abs=1e-6)
     assert resumed.profile.upper == pytest.approx(whole.profile.upper, abs=1e-6)
@@ -72,7 +58,9 @@ def test_a_killed_run_resumes_on_any_number_of_ranks(tmp_path, number, ranks):
 def test_a_run_that_ran_out_of_iterations_goes_on_with_more(tmp_path):
     options = {"output": tmp_path, "report": False}
     assert not fem_fouling.invert(WAX, overrides={"inversion.max_iterations": 1}, **options).converged
-    assert fem_fouling.invert(WAX, resume=True, **options).converged
+    lines = []
+    assert fem_fouling.invert(WAX, resume=True, progress=lines.append, **options).converged
+    assert not any(line.startswith("Iteration 1:") for line in lines)
 
 
 def test_the_checkpoint_of_another_case_is_refused_and_kept(tmp_path):
@@ -118,9 +106,11 @@ def test_a_checkpoint_of_format_1_serves_its_pipe_though_a_value_has_been_revise
 @pytest.mark.parametrize("name", ["format-1", "format-2"])
 def test_stored_files_still_open(tmp_path, name):
     folder = Path(shutil.copytree(STORED / name, tmp_path / "stored"))
+    lines = []
     resumed = fem_fouling.invert(
-        folder / "case.toml", output=folder / "interrupted", resume=True, report=False
+        folder / "case.toml", output=folder / "interrupted", resume=True, report=False, progress=lines.append
     )
+    assert lines[0].startswith("Resuming after") and not any("Iteration 1:" in line for line in lines)
     assert resumed.max_thickness_m == pytest.approx(2.27e-3, abs=2e-5)
     assert (
         fem_fouling.simulate(folder / "case.toml", profile=folder / "finished" / "profile.csv").heat_loss_W

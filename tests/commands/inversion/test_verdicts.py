@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from pipes import CLEAN, SCALE, WAX, table, warned, with_readings, write_table
+from pipes import CLEAN, SCALE, WAX, table, warning, with_readings, write_table
 from support import ROOT
 
 import fem_fouling
@@ -63,7 +63,7 @@ def test_a_jacket_too_warm_for_dry_lagging_names_the_lagging():
         FIELD / "wet-lagging" / "ins.toml", readings=FIELD / "wet-lagging" / "wet.csv"
     )
     assert result.verdict == "undetermined"
-    assert warned(result, "wet or damaged lagging")
+    assert "wet or damaged lagging" in warning(result, "unexplained")
     assert "Take the lagging off" in result.next_step
 
 

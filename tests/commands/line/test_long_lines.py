@@ -6,6 +6,7 @@ import meshio
 import numpy as np
 import pytest
 from lines.simulated import AIR, INLET, noisy, patches, readings, write_case
+from pipes import warning
 from support import REFERENCE, run_cli
 
 import fem_fouling
@@ -40,7 +41,7 @@ def test_a_line_with_more_spans_than_the_dense_limit_is_found_and_reported(tmp_p
     assert (result.converged, result.verdict) == (True, "over_limit")
     assert error < 0.05 and coverage > 0.9 and result.probability_over_limit == 1
     assert holds(result.max_thickness, 3.5e-3) and holds(result.mean_thickness, 0.66e-3)
-    assert any("Friction would warm" in warning for warning in result.warnings)
+    assert "friction_heat" in result.warning_codes
     page = (tmp_path / "out" / "report.html").read_text()
     assert "The limit is passed at 50 places" in page and len(page) < 1e6
     wall = meshio.read(tmp_path / "out" / "fields_0.vtu").point_data["temperature"]
@@ -138,7 +139,7 @@ def test_a_stopped_run_resumes_on_two_ranks_to_the_same_answer(tmp_path):
     stopped = fem_fouling.invert(case, output=output, report=False, overrides={"inversion.max_iterations": 1})
     assert not stopped.converged
     run = run_cli("invert", case, "-o", output, "--resume", "--no-report", ranks=2)
-    assert "Resuming after iteration 1" in run.stderr + run.stdout
+    assert "Resuming after iteration 1" in run.stderr and "Iteration 1:" not in run.stderr
     resumed = json.loads((output / "result.json").read_text())
     assert resumed["max_thickness_m"] == pytest.approx(whole.max_thickness_m, rel=1e-3)
 
@@ -185,7 +186,7 @@ def test_a_fit_that_fails_for_want_of_spans_blames_the_limit_and_not_the_inputs(
     case = case_of(tmp_path, lambda z: patches(8 * z), length=4, step=0.04)
     result = fem_fouling.invert(case)
     assert not result.converged and "the limit for this model is 16" in result.stop_reason
-    assert any(warning.startswith("Detail shorter than 500 mm is lost") for warning in result.warnings)
+    assert "500 mm" in warning(result, "detail_lost")
 
 
 def test_a_transient_case_far_past_the_limit_is_refused_too(monkeypatch):
@@ -203,7 +204,7 @@ def test_a_fluid_that_nears_the_airs_temperature_raises_no_sure_alarm(tmp_path):
     result = fem_fouling.invert(case, overrides={"fluid.mass_flow": 0.9, "outside.film_coefficient": 500})
     assert error_and_coverage(result, thickness)[1] > 0.95 and holds(result.max_thickness, 1.2e-3)
     assert result.probability_over_limit < 0.975
-    assert any("so near the air's temperature" in warning for warning in result.warnings)
+    assert "weak_signal" in result.warning_codes
 
 
 def test_errors_that_would_scale_a_deposits_pattern_do_not_hide_it(tmp_path):

@@ -1,15 +1,18 @@
 """Whole inversions of camera surveys that other solvers simulated."""
 
+import json
 import shutil
 
 import meshio
 import numpy as np
 import pytest
-from support import REFERENCE, score
+from pipes import warning
+from support import REFERENCE, run_cli, score
 from surveys.plant import random_survey, write_survey
 
 import fem_fouling
 from fem_fouling.case.pipe.file import load_pipe_case
+from fem_fouling.geometry.pipe import DEPOSIT
 from fem_fouling.physics.surfaces.base import Place
 
 WAX = REFERENCE / "survey-wax"
@@ -40,10 +43,30 @@ def test_the_verdict_is_of_what_was_seen_and_the_band_opens_at_the_flange(wax):
     assert width[flange] > 1.3 * width[clear]
 
 
-def test_the_shells_fields_lie_between_the_fluid_and_the_air(wax):
-    mesh = meshio.read(wax[1] / "fields_0.vtu")
+def test_the_fields_are_written_on_the_mesh_that_the_deposit_has_deformed(wax):
+    result, mesh = wax[0], meshio.read(wax[1] / "fields_0.vtu")
+    assert (result.model, result.flow, result.ranks) == ("dolfinx", "film", 1)
     assert 285.15 < mesh.point_data["temperature"].min() < mesh.point_data["temperature"].max() < 329
-    assert np.hypot(*mesh.points[:, :2].T).max() == pytest.approx(0.08415)
+    deposit = mesh.points[mesh.cells[0].data[mesh.cell_data["region"][0].ravel() == DEPOSIT]]
+    radius = np.hypot(deposit[..., 0], deposit[..., 1])
+    assert np.ptp(radius) == pytest.approx(result.profile.thickness.max(), rel=0.1)
+
+
+def test_three_ranks_share_the_solve_and_agree_with_one_to_a_micrometre(wax, tmp_path):
+    assert run_cli("invert", WAX / "case.toml", "-o", tmp_path, "--no-report", ranks=3).returncode == 0
+    assert json.loads((tmp_path / "result.json").read_text())["ranks"] == 3
+    one, three = (np.loadtxt(each / "profile.csv", delimiter=",", skiprows=1) for each in (wax[1], tmp_path))
+    assert three == pytest.approx(one, abs=1e-6)
+
+
+def test_an_oil_that_thickens_at_the_wall_has_a_poorer_film_and_so_less_deposit(wax):
+    table = [["20 degC", 0.04], ["54.5 degC", 0.004]]
+    result = fem_fouling.invert(WAX / "case.toml", overrides={"fluid.viscosity": table})
+    assert 1e-5 < wax[0].mean_thickness_m - result.mean_thickness_m < 2e-4
+
+
+def test_plan_foresees_the_detection_limit(wax):
+    assert 1 / 1.5 < fem_fouling.plan(WAX / "case.toml").detection_limit_m / wax[0].detection_limit_m < 1.5
 
 
 def test_the_line_is_inverted_without_its_ends_being_given(tmp_path):
@@ -62,7 +85,7 @@ def test_a_clean_cold_line_with_a_flange_that_the_case_omits_is_not_fouled(tmp_p
     result = fem_fouling.invert(write_survey(random_survey(14, False), tmp_path))
     assert result.converged
     assert result.verdict not in ("fouled", "over_limit")
-    assert "looks like a flange" in result.warnings[0]
+    assert "flange" in warning(result, "unlisted_fitting")
 
 
 @pytest.mark.parametrize(

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from _transient import ZERO, Line, Solid, composite_wall, finite_volumes, log_table
+from pipes import resumed_after, warning
 from support import REFERENCE, ROOT, run_cli, score
 
 import fem_fouling
@@ -111,7 +112,7 @@ def test_one_sensor_gives_one_thickness(thickness, verdict):
 def test_a_conductivity_that_the_log_contradicts_is_estimated():
     case = replace(EVEN, deposit=Solid(0.6, 900, 2200)).case([0.4, 0.5])
     result = fem_fouling.invert(case, readings=log_table(TIMES, even_log(6e-3, 2)))
-    assert "does not fit exactly fouling.conductivity" in result.warnings[0]
+    assert "fouling.conductivity" in warning(result, "inputs_estimated")
     assert result.max_thickness.lower < 6e-3 < result.max_thickness.upper
 
 
@@ -119,15 +120,15 @@ def test_a_sensor_that_fell_off_is_set_aside():
     curves = even_log(3e-3, 5)
     curves[2] = np.random.default_rng(1).normal(EVEN.air, 0.02, len(TIMES))
     result = fem_fouling.invert(EVEN.case(np.linspace(0.1, 0.8, 5)), readings=log_table(TIMES, curves))
-    assert "No deposit explains channel TC3" in result.warnings[0]
+    assert "TC3" in warning(result, "outliers")
     assert result.mean_thickness_m == pytest.approx(3e-3, rel=0.05)
 
 
 def test_a_run_resumes_from_its_checkpoint_but_not_with_other_sensors(tmp_path):
-    case, given = EVEN.case([0.45]), {"readings": log_table(TIMES, even_log(3e-3)), "report": False}
-    first = fem_fouling.invert(case, output=tmp_path, **given)
-    again = fem_fouling.invert(case, output=tmp_path, resume=True, **given)
-    assert again.max_thickness_m == pytest.approx(first.max_thickness_m, rel=0.01)
+    case, given = EVEN.case([0.45]), {"readings": log_table(TIMES, even_log(3e-3))}
+    whole, resumed = fem_fouling.invert(case, **given), resumed_after(2, case, tmp_path, **given)
+    assert resumed.iterations == whole.iterations
+    assert resumed.max_thickness_m == pytest.approx(whole.max_thickness_m, abs=1e-6)
     with pytest.raises(fem_fouling.InputError, match=r"readings\.gain differs"):
         fem_fouling.invert(case, output=tmp_path, resume=True, overrides={"readings.gain": "5 %"}, **given)
 
@@ -140,14 +141,14 @@ def test_the_planned_pulse_warms_the_wall_as_the_closed_form_says():
     exact = pulse.heat_flux_W_per_m2 * composite_wall(EVEN, 4e-3, np.array([pulse.duration_s]))[0]
     assert exact == pytest.approx(10, rel=0.1) and pulse.rise_K == pytest.approx(exact, rel=0.02)
     assert result.detection_limit_m < 4e-3
-    assert not any("melt" in warning for warning in result.warnings)
+    assert "melting" not in result.warning_codes
 
 
 def test_plan_warns_of_a_pulse_that_would_melt_wax_and_proposes_less():
     case = replace(EVEN, inlet=30, air=30).case([0.45])
     case["fouling"]["limit"] = "8 mm"
     result = fem_fouling.plan(case)
-    assert any("Wax may melt from 37" in warning and "far side" in warning for warning in result.warnings)
+    assert "37" in warning(result, "melting")
     assert result.pulse.wall_temperature_K < ZERO + 37
 
 

@@ -116,7 +116,7 @@ def test_a_setting_left_in_the_camera_is_warned_of_and_can_be_replaced(read, sav
     (warning,) = inspect(save(data)).warnings
     assert warning.code == "camera_setting" and said in warning
     wrong, right = read(data, VIEW + FLAT), read(data, VIEW + key + FLAT)
-    assert said in wrong.warnings[0]
+    assert wrong.warnings[0].code == "camera_setting" and said in wrong.warnings[0]
     assert abs(wrong.temperature.mean() - 330) > 1
     assert (right.temperature.mean(), right.warnings) == (pytest.approx(330, abs=0.02), ())
 
