@@ -15,9 +15,9 @@ from _exchanger_logs import AREA, CLEAN_RESISTANCE, DAY, START, random_log
 from _verify import Demo
 
 import fem_fouling
-from fem_fouling.inference.growth.curves import fit_growth
+from fem_fouling.inference.growth.forecast import fit_growth
 from fem_fouling.inference.growth.series import Series
-from fem_fouling.monitoring.costs.cycle import best_cycle
+from fem_fouling.monitoring.costs import best_cycle
 from fem_fouling.report.core.figures import BLUE, INK
 
 SEEDS = range(1000, 1000 + (int(sys.argv[1]) if len(sys.argv) > 1 else 150))

@@ -16,7 +16,7 @@ from fem_fouling.inference.growth.series import DAY
 from fem_fouling.interval import Interval
 from fem_fouling.monitoring.assessment import Assessment, assess
 from fem_fouling.monitoring.cautions import cautions
-from fem_fouling.monitoring.costs.economics import Economics
+from fem_fouling.monitoring.costs import Economics
 from fem_fouling.monitoring.monitor import Fouling, Monitoring, monitor
 from fem_fouling.paths import StrPath
 from fem_fouling.readings.exchanger_log import ExchangerLog, load_log

@@ -10,8 +10,7 @@ import numpy as np
 from fem_fouling.case.exchanger.file import read_moment
 from fem_fouling.commands.api.command import command, wrong_type
 from fem_fouling.errors import InputError
-from fem_fouling.inference.growth.curves import POINTS_FOR_BEND
-from fem_fouling.inference.growth.forecast import forecast
+from fem_fouling.inference.growth.forecast import POINTS_FOR_BEND, forecast
 from fem_fouling.inference.growth.surveys import last_run, survey_series
 from fem_fouling.inference.verdict import Verdict
 from fem_fouling.interval import Interval

@@ -8,11 +8,10 @@ from scipy.special import ndtr, ndtri
 
 from fem_fouling.arrays import Floats
 from fem_fouling.case.exchanger.file import ExchangerCase
-from fem_fouling.inference.growth.curves import fit_growth
-from fem_fouling.inference.growth.forecast import Forecast, forecast
+from fem_fouling.inference.growth.forecast import Forecast, fit_growth, forecast
 from fem_fouling.interval import Z95
 from fem_fouling.models.exchanger.films import surface_area
-from fem_fouling.monitoring.costs.economics import Economics, economics
+from fem_fouling.monitoring.costs import Economics, economics
 from fem_fouling.monitoring.deposit.baseline import RATING_UNCERTAINTY
 from fem_fouling.monitoring.deposit.covariance import NOTICEABLE
 from fem_fouling.monitoring.monitor import Fouling, Monitoring

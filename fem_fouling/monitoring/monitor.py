@@ -13,21 +13,20 @@ from fem_fouling.errors import InputError
 from fem_fouling.inference.growth.series import block_means
 from fem_fouling.models.exchanger.balance import Balance, instrument_effects, strike_balance
 from fem_fouling.models.exchanger.films import Film, film
-from fem_fouling.models.exchanger.phases import build_streams
+from fem_fouling.models.exchanger.streams import build_streams
 from fem_fouling.monitoring.deposit.baseline import Baseline, clean_model
 from fem_fouling.monitoring.deposit.blocks import Breaks, Record
 from fem_fouling.monitoring.deposit.cleanings import find_breaks
 from fem_fouling.monitoring.deposit.covariance import Covariances, Term
 from fem_fouling.monitoring.deposit.history import History, trace_history
 from fem_fouling.monitoring.deposit.loads import Loads, find_loads
-from fem_fouling.monitoring.deposit.points import fit_points
 from fem_fouling.monitoring.deposit.reference import (
     declared_cleanings,
     declared_reference,
     opening,
     stops,
 )
-from fem_fouling.monitoring.deposit.smoother import Fit, Posterior, fit
+from fem_fouling.monitoring.deposit.smoother import Fit, Posterior, fit, fit_points
 from fem_fouling.monitoring.flags import Flags, flag_rows, spikes
 from fem_fouling.readings.exchanger_log import ExchangerLog
 

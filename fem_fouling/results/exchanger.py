@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from fem_fouling.arrays import Column
-from fem_fouling.case.exchanger.costs import CostsTable
+from fem_fouling.case.exchanger.file import CostsTable
 from fem_fouling.interval import Interval
 from fem_fouling.monitoring.assessment import Assessment
 from fem_fouling.monitoring.monitor import Monitoring

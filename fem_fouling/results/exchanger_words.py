@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from dataclasses import astuple
 from math import isfinite
 
-from fem_fouling.case.exchanger.costs import CostsTable
+from fem_fouling.case.exchanger.file import CostsTable
 from fem_fouling.inference.growth.series import DAY
 from fem_fouling.inference.verdict import Verdict
 from fem_fouling.interval import Interval
 from fem_fouling.monitoring.assessment import Assessment, Finding, Gauge, gauged
-from fem_fouling.monitoring.costs.cycle import Cycle
+from fem_fouling.monitoring.costs import Cycle
 from fem_fouling.monitoring.monitor import Fouling
 from fem_fouling.results.forecast import Calendar, Scale
 from fem_fouling.units.display import Shown, Unit, shown

@@ -8,8 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fem_fouling.arrays import Floats
-from fem_fouling.inference.growth.curves import Shape
-from fem_fouling.inference.growth.forecast import Forecast
+from fem_fouling.inference.growth.forecast import Forecast, Shape
 from fem_fouling.inference.growth.series import DAY
 from fem_fouling.inference.verdict import Verdict
 from fem_fouling.interval import Interval

@@ -1,10 +1,8 @@
 import numpy as np
 import pytest
 
-from fem_fouling.inference.growth.cleanings import sharp_falls
-from fem_fouling.inference.growth.curves import fit_growth
-from fem_fouling.inference.growth.forecast import forecast
-from fem_fouling.inference.growth.series import Series, block_means, row_noise
+from fem_fouling.inference.growth.forecast import fit_growth, forecast
+from fem_fouling.inference.growth.series import Series, block_means, row_noise, sharp_falls
 
 TIMES = np.linspace(0, 100, 40)
 

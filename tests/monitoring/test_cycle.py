@@ -4,10 +4,9 @@ import pytest
 from scipy.optimize import brentq
 
 from fem_fouling.case.exchanger.unit import ExchangerTable
-from fem_fouling.inference.growth.curves import fit_growth
+from fem_fouling.inference.growth.forecast import fit_growth
 from fem_fouling.inference.growth.series import DAY, Series
-from fem_fouling.monitoring.costs.cycle import best_cycle
-from fem_fouling.monitoring.costs.loss import effectiveness
+from fem_fouling.monitoring.costs import best_cycle, effectiveness
 
 DAYS = np.linspace(0, 100, 30)
 

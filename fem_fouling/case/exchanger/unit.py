@@ -1,19 +1,67 @@
 """The [exchanger] table: what is known of the unit itself."""
 
 import re
+from dataclasses import dataclass
+from math import pi, sqrt
 from typing import Annotated, Literal, Self
 
 from pydantic import PlainValidator, model_validator
 
-from fem_fouling.case.exchanger.bundle import Bundle, Layout
 from fem_fouling.case.materials import conductivity_of
 from fem_fouling.case.table import ANY_CASE, Table
 from fem_fouling.units.convert import format_quantity
 from fem_fouling.units.quantities import Area, Count, Length, Measured, measured, read_quantity
 
+type Layout = Literal["triangular", "square", "rotated-triangular", "rotated-square"]
+
+# Gaps that the cross flow finds per pitch. The rotated layouts let it through their diagonals.
+_GAPS: dict[Layout, float] = {
+    "triangular": 1.0,
+    "square": 1.0,
+    "rotated-triangular": 2 / sqrt(3),
+    "rotated-square": sqrt(2),
+}
 _TUBE_KEYS = ("tubes", "tube_outer_diameter", "tube_wall", "tube_length", "tube_conductivity")
 _SHELL_KEYS = ("tube_pitch", "shell_diameter", "baffle_spacing", "in_tubes")
 _GAUGE = re.compile(r"#?\s*(\d+)\s*(BWG|SWG|ga|gauge|gage)\.?|(BWG|SWG)[\s#-]*(\d+)", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Bundle:
+    """The tubes of one shell."""
+
+    tubes: int  # straight lengths, so a U-tube counts twice
+    outer_diameter: float
+    wall: float
+    length: float
+    conductivity: float
+    passes: int
+    shell_diameter: float | None
+    pitch: float | None
+    layout: Layout
+    baffle_spacing: float | None  # None: the shell stream runs along the tubes
+
+    @property
+    def inner_diameter(self) -> float:
+        return self.outer_diameter - 2 * self.wall
+
+    @property
+    def outer_area(self) -> float:
+        return pi * self.outer_diameter * self.length * self.tubes
+
+    @property
+    def tube_flow_area(self) -> float:
+        return pi / 4 * self.inner_diameter**2 * self.tubes / self.passes
+
+    def shell_passage(self) -> tuple[float, float] | None:
+        """The shell stream's flow area, and the length in its Reynolds number; None without a shell."""
+        shell, tube = self.shell_diameter, self.outer_diameter
+        if shell is None:
+            return None
+        if self.baffle_spacing is None or self.pitch is None:
+            area = pi / 4 * (shell**2 - self.tubes * tube**2)
+            return area, 4 * area / (pi * (shell + self.tubes * tube))
+        return self.baffle_spacing * shell * (1 - tube / self.pitch) * _GAPS[self.layout], tube
 
 
 def _read_wall(raw: object) -> float:

@@ -1,15 +1,175 @@
 """When a growing deposit will reach its limit, and how far to trust that."""
 
 from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 
-from fem_fouling.inference.growth.curves import Growth, fit_growth
+from fem_fouling.arrays import Booleans, Floats
 from fem_fouling.inference.growth.series import DAY, Series
 
+type Shape = Literal["linear", "asymptotic", "falling-rate", "accelerating"]
+
+_DRAWS = 4000
+_BENDS = np.concatenate([np.geomspace(0.05, 30, 240), -np.geomspace(0.05, 3, 50)])  # k times the span
+_FALLING_BENDS = np.geomspace(0.5, 1e4, 60)
+_ONSETS = np.linspace(0, 0.9, 41)[1:] ** 2  # as fractions of the span
+POINTS_FOR_BEND, _POINTS_FOR_ONSET = 4, 6
 HORIZON = 50 * 365.25 * DAY  # a later date is reported as none
 _FAR = 3.0  # times the span of the data
 _POOR_FIT = 3.0
+
+
+@dataclass(frozen=True, eq=False)
+class Curves:
+    """Several curves of the family, one per entry."""
+
+    initial: Floats
+    rate: Floats  # per second, at the onset
+    onset: Floats  # s
+    bend: Floats  # k, 1/s
+    falling: Booleans  # of the falling-rate kind
+
+    def first(self, count: int) -> "Curves":
+        return Curves(**{name: values[:count] for name, values in vars(self).items()})
+
+    def at(self, times: Floats) -> Floats:
+        """Values by curve and time."""
+        return self.initial[:, None] + self.rate[:, None] * _progress(
+            times, self.onset, self.bend, self.falling
+        )
+
+    def slope(self, time: float) -> Floats:
+        bent = self.bend * (time - self.onset)
+        return self.rate * np.where(self.falling, (1 + 2 * np.abs(bent)) ** -0.5, np.exp(-bent))
+
+    def reach(self, limit: float) -> Floats:
+        """When each curve reaches the limit: its onset if it starts above, infinity if it never does."""
+        with np.errstate(all="ignore"):
+            straight = (limit - self.initial) / self.rate
+            wait = np.where(self.bend == 0, straight, -np.log1p(-self.bend * straight) / self.bend)
+            wait = np.where(self.falling, straight + self.bend * straight**2 / 2, wait)
+        wait = np.where((self.rate > 0) & np.isfinite(wait), wait, np.inf)
+        return self.onset + np.where(self.initial >= limit, 0.0, wait)
+
+
+@dataclass(frozen=True, eq=False)
+class Growth:
+    """The most probable curve, and others drawn from the posterior, all shapes included."""
+
+    best: Curves
+    draws: Curves
+    start: float
+    end: float
+    grows: bool  # the rise is significant
+    misfit: float  # scatter about the best curve over what the errors of the points explain
+
+    @property
+    def shape(self) -> Shape:
+        if self.best.falling[0]:
+            return "falling-rate"
+        bend = self.best.bend[0]
+        return "linear" if bend == 0 else "asymptotic" if bend > 0 else "accelerating"
+
+    @property
+    def asymptote(self) -> float | None:
+        best = self.best
+        return float(best.initial[0] + best.rate[0] / best.bend[0]) if self.shape == "asymptotic" else None
+
+    def rate(self) -> tuple[float, float, float]:
+        """Growth per second at the last point, and its 95 % range."""
+        return _with_range(self.best.slope(self.end), self.draws.slope(self.end))
+
+    def limit_time(self, limit: float) -> tuple[float, float, float]:
+        """When the limit is reached, and its 95 % range. Infinity stands for never."""
+        return _with_range(self.best.reach(limit), self.draws.reach(limit))
+
+    def band(self, times: Floats) -> tuple[Floats, Floats, Floats]:
+        """The best curve and the 95 % band around it."""
+        lower, upper = _range(self.draws.at(times))
+        return self.best.at(times)[0], lower, upper
+
+
+def fit_growth(series: Series) -> Growth:
+    """Fit a series of two or more times that holds no cleaning."""
+    start, end = float(series.times[0]), float(series.times[-1])
+    onset, bend, falling, prior = _grid(start, end - start, len(series.times))
+
+    # In whitened terms, each node of the grid is an ordinary straight-line fit against its own progress.
+    whiten = np.linalg.inv(np.linalg.cholesky(series.covariance))
+    level = whiten.sum(axis=1)
+    progress = _progress(series.times, onset, bend, falling) @ whiten.T
+    mean_progress = progress @ level / (level @ level)
+    centred = progress - mean_progress[:, None] * level
+    leverage = (centred**2).sum(axis=1)
+
+    def line(values: Floats) -> tuple[Floats, Floats]:
+        rate = centred @ (whiten @ values) / leverage
+        return level @ (whiten @ values) / (level @ level) - rate * mean_progress, rate
+
+    initial, rate = line(series.values)
+    residuals = whiten @ series.values - initial[:, None] * level - rate[:, None] * progress
+    chi_square = (residuals**2).sum(axis=1)
+    inflation = _inflation(residuals[np.argmin(chi_square)])
+    weight = prior * np.exp(-0.5 * (chi_square - chi_square.min()) / inflation)
+
+    random = np.random.default_rng(0)  # the same data must give the same date
+    node = random.choice(weight.size, _DRAWS, p=weight / weight.sum())
+    level_error, rate_error, shared_error = random.standard_normal((3, _DRAWS))
+    level_error *= np.sqrt(inflation / (level @ level))
+    rate_error *= np.sqrt(inflation / leverage[node])
+    shared_initial, shared_rate = line(series.shared)
+    draws = Curves(
+        initial[node] + level_error - rate_error * mean_progress[node] + shared_error * shared_initial[node],
+        rate[node] + rate_error + shared_error * shared_rate[node],
+        onset[node],
+        bend[node],
+        falling[node],
+    )
+    top = [int(np.argmax(weight))]
+    best = Curves(initial[top], rate[top], onset[top], bend[top], falling[top])
+    grows = bool(_range(rate[node] + rate_error)[0] > 0)  # a wrong scale or zero cannot feign a rise
+    return Growth(best, draws, start, end, grows, float(np.sqrt(inflation)))
+
+
+def _progress(times: Floats, onset: Floats, bend: Floats, falling: Booleans) -> Floats:
+    elapsed = np.maximum(times[None, :] - onset[:, None], 0.0)
+    k = bend[:, None]
+    with np.errstate(all="ignore"):
+        bent = np.where(falling[:, None], np.sqrt(1 + 2 * k * elapsed) - 1, -np.expm1(-k * elapsed)) / k
+    return np.where(k == 0, elapsed, bent)
+
+
+def _grid(start: float, span: float, points: int) -> tuple[Floats, Floats, Booleans, Floats]:
+    """Onsets, bends, their kind and their prior. No delay, and no bend, each has even odds."""
+
+    def axis(others: Floats, allowed: bool) -> tuple[Floats, Floats]:
+        count = others.size if allowed else 0
+        return np.append(0.0, others[:count]), np.append(1.0, np.full(count, 1 / others.size))
+
+    onsets, onset_weights = axis(_ONSETS, points >= _POINTS_FOR_ONSET)
+    bends, bend_weights = axis(np.append(_BENDS, _FALLING_BENDS), points >= POINTS_FOR_BEND)
+    onset, bend = np.meshgrid(start + onsets * span, bends / span, indexing="ij")
+    falling = np.tile(np.arange(bends.size) > _BENDS.size, onsets.size)
+    return onset.ravel(), bend.ravel(), falling, np.outer(onset_weights, bend_weights).ravel()
+
+
+def _inflation(residuals: Floats) -> float:
+    """By how much the variances were too small, given the scatter and whether it comes in waves."""
+    scatter = float(residuals @ residuals) / max(residuals.size - 2, 1)
+    if residuals.size >= 10 and scatter > 0:
+        memory = float(np.clip(residuals[1:] @ residuals[:-1] / (residuals @ residuals), 0.0, 0.95))
+        scatter *= (1 + memory) / (1 - memory)
+    return max(scatter, 1.0)
+
+
+def _range(draws: Floats) -> Floats:
+    return np.quantile(draws, [0.025, 0.975], axis=0, method="nearest")  # no arithmetic on infinities
+
+
+def _with_range(best: Floats, draws: Floats) -> tuple[float, float, float]:
+    value, (lower, upper) = float(best[0]), _range(draws)
+    return value, min(value, float(lower)), max(value, float(upper))
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,8 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fem_fouling.inference.growth.cleanings import is_cleaning
-from fem_fouling.inference.growth.series import Series
+from fem_fouling.inference.growth.series import Series, is_cleaning
 from fem_fouling.interval import Z95
 from fem_fouling.readings.inversions import Inversion
 

@@ -7,9 +7,14 @@ import numpy as np
 
 from fem_fouling.arrays import Floats
 from fem_fouling.case.exchanger.file import ExchangerCase, MonitorTable
-from fem_fouling.models.exchanger.mean_difference import correction_factor, log_mean
+from fem_fouling.models.exchanger.mean_difference import (
+    Course,
+    Zones,
+    correction_factor,
+    find_zones,
+    log_mean,
+)
 from fem_fouling.models.exchanger.streams import Stream
-from fem_fouling.models.exchanger.zones import Course, Zones, find_zones
 
 _COOLS, _WARMS = -1.0, 1.0
 

@@ -1,24 +1,22 @@
 """The resistance of each film by the textbook, for the usable rows of a log."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import cast
 
 import ht
 import numpy as np
 
 from fem_fouling.arrays import Floats, Integers
-from fem_fouling.case.exchanger.bundle import Bundle
 from fem_fouling.case.exchanger.file import ExchangerCase, SideName
+from fem_fouling.case.exchanger.unit import Bundle
 from fem_fouling.models.exchanger.balance import Balance, Passage
-from fem_fouling.models.exchanger.correlations import (
-    DITTUS_BOELTER,
-    DONOHUE,
-    HAUSEN,
-    along_duct,
-    dittus_boelter,
-    donohue,
-    wall_viscosity_factor,
-)
+from fem_fouling.physics.friction import LAMINAR_LIMIT, TURBULENT_LIMIT, turbulent_darcy_factor
 
+# ht annotates these for floats, but they are plain arithmetic.
+_dittus_boelter = cast(Callable[..., Floats], ht.turbulent_Dittus_Boelter)
+_gnielinski = cast(Callable[..., Floats], ht.turbulent_Gnielinski)
+_hausen = cast(Callable[..., Floats], ht.laminar_entry_thermal_Hausen)
 # Starting points for the fit, where there is no correlation to go by.
 _SATURATED_FILM = {
     "condensing": (8000.0, 0.15),
@@ -31,6 +29,59 @@ _GIVEN_UNCERTAINTY, _GUESSED_UNCERTAINTY = 0.2, 0.6  # of a film's size
 _REYNOLDS_UNCERTAINTY, _PRANDTL_UNCERTAINTY = 0.1, 0.07  # of the exponents
 _LAMINAR_UNCERTAINTY = 0.3  # they run from 0 to beyond 1/3 with the entry length and with buoyancy
 _UNKNOWN_REGIME_UNCERTAINTY = 0.2  # without a Reynolds number the exponent may be 1/3 or 0.8
+
+
+@dataclass(frozen=True)
+class Correlation:
+    name: str
+    uncertainty: float  # relative standard deviation that the fit starts from
+    low: float  # Reynolds numbers
+    high: float
+
+    def stretch(self, reynolds: Floats) -> str | None:
+        """In words, how far a log leaves the range, if it does."""
+        outside = float(np.mean((reynolds < self.low) | (reynolds > self.high)))
+        if outside < 0.01:
+            return None
+        valid = (
+            f"above {self.low:,.0f}" if np.isinf(self.high) else f"from {self.low:,.0f} to {self.high:,.0f}"
+        )
+        return (
+            f"holds for Reynolds numbers {valid}, but {outside:.0%} of the rows lie outside that "
+            f"(the log spans {reynolds.min():,.0f} to {reynolds.max():,.0f})"
+        )
+
+
+DONOHUE = Correlation("Donohue", 0.4, 3, 2e4)
+DITTUS_BOELTER = Correlation("Dittus-Boelter", 0.25, 1e4, np.inf)
+GNIELINSKI = Correlation("Gnielinski", 0.2, TURBULENT_LIMIT, 5e6)
+HAUSEN = Correlation("Hausen, laminar", 0.4, 0, LAMINAR_LIMIT)
+
+
+def donohue(reynolds: Floats, prandtl: Floats) -> Floats:
+    """Across a baffled bundle, on the tubes' outer diameter. ht does not have it."""
+    return 0.23 * reynolds**0.6 * np.cbrt(prandtl)
+
+
+def wall_viscosity_factor(bulk: Floats, wall: Floats) -> Floats:
+    """(μ / μ_w)^0.14, or 1 where the wall is beyond the fluid's range."""
+    return np.nan_to_num(bulk / wall, nan=1.0) ** 0.14
+
+
+def dittus_boelter(reynolds: Floats, prandtl: Floats) -> Floats:
+    """As the published method has it, with Pr^0.3 whichever side is hot."""
+    return _dittus_boelter(reynolds, prandtl, heating=False)
+
+
+def along_duct(
+    reynolds: Floats, prandtl: Floats, length: float, diameter: float
+) -> tuple[Correlation, Floats]:
+    """Laminar, turbulent, and a straight line between them, so that no change of flow meets a jump."""
+    slow, fast = np.minimum(reynolds, LAMINAR_LIMIT), np.maximum(reynolds, TURBULENT_LIMIT)
+    laminar = _hausen(slow, prandtl, length, diameter)
+    turbulent = _gnielinski(fast, prandtl, turbulent_darcy_factor(fast))
+    nusselt = laminar + np.interp(reynolds, [LAMINAR_LIMIT, TURBULENT_LIMIT], [0, 1]) * (turbulent - laminar)
+    return HAUSEN if np.median(reynolds) < LAMINAR_LIMIT else GNIELINSKI, nusselt
 
 
 @dataclass(frozen=True, eq=False)

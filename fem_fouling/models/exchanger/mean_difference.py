@@ -4,9 +4,18 @@
 have no such point. An impossible set of temperatures gives NaN.
 """
 
-import numpy as np
+from dataclasses import dataclass
+from itertools import pairwise
 
-from fem_fouling.arrays import Floats
+import numpy as np
+from numpy.typing import NDArray
+
+from fem_fouling.arrays import Floats, Integers
+from fem_fouling.models.exchanger.streams import Stream
+
+_ZONES = 20  # of equal duty
+_SAMPLE = 200  # rows that are tried first
+_NEGLIGIBLE = 1e-3  # change of ΔT_m, as a share: less than a thermometer's resolution is worth
 
 
 def log_mean(first: Floats, second: Floats) -> Floats:
@@ -32,3 +41,73 @@ def correction_factor(
         reach = change / (first * (1 + ratio))
         factor = change / (2 * np.arctanh(reach)) / log_mean(first, first * ratio)
     return np.where(change == 0, 1.0, np.where(reach < 1, factor, np.nan))
+
+
+@dataclass(frozen=True, eq=False)
+class Course:
+    """A stream between its two ends."""
+
+    stream: Stream
+    outlet_enthalpy: Floats
+    reverse: bool  # it runs against the hot stream
+
+    def edges(self, rows: Integers) -> list[Floats]:
+        """The shares of the duty at its dew and bubble points."""
+        dome, start = self.stream.dome, self.stream.inlet_enthalpy[rows]
+        ends = () if dome is None else (dome.liquid[rows], dome.vapour[rows])
+        shares = [np.clip((end - start) / (self.outlet_enthalpy[rows] - start), 0, 1) for end in ends]
+        return [1 - share if self.reverse else share for share in shares]
+
+    def curvature(self, shares: NDArray[np.float32], rows: Integers) -> NDArray[np.float32]:
+        """Its temperature at each share, less the straight line between its ends."""
+        stream, found = self.stream, np.zeros_like(shares)
+        if stream.medium is None:
+            return found
+        start, gain = stream.inlet_enthalpy[rows], (self.outlet_enthalpy - stream.inlet_enthalpy)[rows]
+        pressure, rise = stream.pressures[0][rows], (stream.pressures[1] - stream.pressures[0])[rows]
+        first = stream.medium.temperature(start, pressure)
+        change = stream.medium.temperature(start + gain, pressure + rise) - first
+        for index in range(1, len(shares) - 1):
+            share = (1 - shares[index] if self.reverse else shares[index]).astype(float)
+            temperature = stream.medium.temperature(start + share * gain, pressure + share * rise)
+            found[index] = temperature - first - share * change
+        return found
+
+
+@dataclass(frozen=True, eq=False)
+class Zones:
+    """Arrays by edge and row, in single precision because a log may have a million rows."""
+
+    shares: NDArray[np.float32]
+    curvature: NDArray[np.float32]  # ΔT less the straight line between the ends' differences
+
+    def mean_difference(self, first: Floats, second: Floats) -> Floats:
+        """From ΔT at the hot inlet's end and at the other. NaN where the streams would cross."""
+        edges = (
+            (share, first + share * (second - first) + curved)
+            for share, curved in zip(self.shares, self.curvature, strict=True)
+        )
+        inverse = np.zeros_like(first)
+        for (start, before), (end, after) in pairwise(edges):
+            inverse += (end - start) / log_mean(before, after)
+        return 1 / inverse
+
+
+def find_zones(hot: Course, cold: Course, first: Floats, second: Floats) -> Zones | None:
+    """None if the log mean of the two end differences serves, as it does for water against water."""
+    if hot.stream.dome is None and cold.stream.dome is None:
+        valid = np.flatnonzero((first > 0) & (second > 0) & hot.stream.known & cold.stream.known)
+        rows = valid[:: valid.size // _SAMPLE + 1]
+        zoned = _zones(hot, cold, rows).mean_difference(first[rows], second[rows])
+        if (
+            not rows.size
+            or np.mean(~(np.abs(zoned / log_mean(first[rows], second[rows]) - 1) < _NEGLIGIBLE)) <= 0.05
+        ):
+            return None
+    return _zones(hot, cold, np.arange(first.size))
+
+
+def _zones(hot: Course, cold: Course, rows: Integers) -> Zones:
+    even = [np.broadcast_to(share, rows.shape) for share in np.linspace(0, 1, _ZONES + 1)]
+    shares = np.sort(np.array([*even, *hot.edges(rows), *cold.edges(rows)], dtype=np.float32), axis=0)
+    return Zones(shares, hot.curvature(shares, rows) - cold.curvature(shares, rows))

@@ -11,7 +11,7 @@ from statistics import NormalDist
 import numpy as np
 
 from fem_fouling.arrays import Floats
-from fem_fouling.inference.growth.cleanings import LEAST_SHARE, best_split, sharp_falls
+from fem_fouling.inference.growth.series import LEAST_SHARE, best_split, sharp_falls
 from fem_fouling.interval import Z95
 from fem_fouling.monitoring.deposit.blocks import Breaks, Record
 from fem_fouling.monitoring.deposit.covariance import NOTICEABLE, Term

@@ -1,1 +1,0 @@
-"""What a deposit costs, and when a cleaning pays."""
