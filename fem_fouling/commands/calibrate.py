@@ -6,10 +6,10 @@ from pathlib import Path
 import numpy as np
 
 from fem_fouling.arrays import Floats
+from fem_fouling.caution import Caution
 from fem_fouling.commands.api.command import command
 from fem_fouling.commands.api.sources import DataSource, data_path
 from fem_fouling.errors import InputError
-from fem_fouling.interval import Interval
 from fem_fouling.monitoring.calibration import fit_conductivity, left_out_estimates
 from fem_fouling.paths import StrPath
 from fem_fouling.readings.deposits import load_deposits
@@ -20,7 +20,7 @@ from fem_fouling.units.conventions import Units, with_units
 from fem_fouling.units.words import amount
 
 _USUAL = (0.03, 10.0)  # W/(m K), from dry soot to dense oxide
-_POOR_FIT = 0.3
+_POOR_FIT = 0.3  # twice the worst relative error among the weighed deposits of the method's source
 
 
 @command
@@ -51,20 +51,16 @@ def calibrate(
             f"{file}: the thickness does not rise with the fouling resistance, so no conductivity fits. "
             "Give at least one deposit for which both are above zero."
         )
-    fit = fit_conductivity(resistance, thickness)
-    value, several = fit.conductivity, resistance.size > 1
+    value, uncertainty, ends = fit_conductivity(resistance, thickness)
     worst = _worst_error(value * resistance, thickness)
+    left_out = _worst_error(left_out_estimates(resistance, thickness), thickness)
     result = CalibrateResult(
         conductivity=value,
-        uncertainty=fit.uncertainty if several else None,
-        conductivity_range=Interval(value, max(value - fit.half_width, 0.0), value + fit.half_width)
-        if several
-        else None,
+        uncertainty=uncertainty,
+        conductivity_range=ends,
         deposits=resistance.size,
-        worst_error=worst if several else None,
-        worst_left_out_error=_worst_error(left_out_estimates(resistance, thickness), thickness)
-        if several
-        else None,
+        worst_error=worst if ends else None,
+        worst_left_out_error=left_out if ends else None,
         resistance=resistance,
         thickness=thickness,
         warnings=(*warnings, *_cautions(value, resistance.size, worst)),
@@ -76,16 +72,22 @@ def calibrate(
 
 
 def _worst_error(estimates: Floats, thickness: Floats) -> float:
-    """A deposit that the others cannot estimate at all is missed wholly."""
+    """Return the largest relative error. A deposit that has no estimate counts as wholly missed."""
     weighed = thickness > 0
     return float(np.abs(np.nan_to_num(estimates[weighed]) / thickness[weighed] - 1).max())
 
 
-def _cautions(conductivity: float, deposits: int, worst_error: float) -> Iterator[str]:
+def _cautions(conductivity: float, deposits: int, worst_error: float) -> Iterator[Caution]:
     if deposits == 1:
-        yield "One deposit gives a conductivity but no range for it."
+        yield Caution("single_deposit", "One deposit gives a conductivity but no range for it.")
     if not _USUAL[0] <= conductivity <= _USUAL[1]:
         least, most = (amount(end, "conductivity", 2) for end in _USUAL)
-        yield f"Deposits usually conduct {least.split()[0]} to {most}: check both units."
+        yield Caution(
+            "unusual_conductivity",
+            f"Deposits usually conduct {least.split()[0]} to {most}: check both units.",
+        )
     if worst_error > _POOR_FIT:
-        yield f"One conductivity misses a thickness by {worst_error:.0%}: are the deposits of one kind?"
+        yield Caution(
+            "deposits_differ",
+            f"One conductivity misses a thickness by {worst_error:.0%}: are the deposits of one kind?",
+        )

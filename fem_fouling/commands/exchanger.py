@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from math import isfinite
 from pathlib import Path
-from typing import TypedDict
 
 import numpy as np
 
@@ -16,7 +15,6 @@ from fem_fouling.inference.growth.series import DAY
 from fem_fouling.interval import Interval
 from fem_fouling.monitoring.assessment import Assessment, assess
 from fem_fouling.monitoring.cautions import cautions
-from fem_fouling.monitoring.costs import Economics
 from fem_fouling.monitoring.monitor import Fouling, Monitoring, monitor
 from fem_fouling.paths import StrPath
 from fem_fouling.readings.exchanger_log import ExchangerLog, load_log
@@ -24,28 +22,13 @@ from fem_fouling.report.core.output import check_writable, write_outputs
 from fem_fouling.report.exchanger.history import history_columns, history_file
 from fem_fouling.report.exchanger.page import exchanger_page
 from fem_fouling.results.exchanger import ExchangerResult, FilmFit
-from fem_fouling.results.exchanger_words import VERDICTS, latest_by, next_step, reason, scale_of
+from fem_fouling.results.exchanger_words import latest_by, next_step, reason, scale_of
 from fem_fouling.results.forecast import Calendar, forecast_fields
 from fem_fouling.units.conventions import Units, with_units
 
 HISTORY = "history.csv"
 _NO_ROWS = "Every row is flagged; the warnings give the causes."
 _MEND = "Mend the case or the log as the warnings say, and run this again."
-
-
-class _CostFields(TypedDict):
-    lost_duty_W: float | None
-    lost_duty: Interval | None
-    lost_energy_J: float | None
-    lost_energy: Interval | None
-    currency: str | None
-    lost_cost: float | None
-    cost_per_day: float | None
-    cleaning_pays: bool | None
-    best_cleaning_date: str | None
-    best_cleaning_date_earliest: str | None
-    best_cleaning_date_latest: str | None
-    days_to_best_cleaning: float | None
 
 
 @command
@@ -106,13 +89,29 @@ def _result(case: ExchangerCase, found: Monitoring, assessment: Assessment | Non
     resolved = case.resolved_inputs()
     resolved["log"]["file"] = log.path
     imbalance = np.median(found.balance.imbalance[fouling.rows]) if fouling else np.nan
+    costs, losses = case.costs, assessment.economics if assessment else None
+    duty = Interval(*losses.latest_loss) if losses else None
+    energy = Interval(*losses.lost_energy) if losses and losses.lost_energy else None
+    mean_loss, cycle = (losses.mean_loss, losses.cycle) if losses else (None, None)
+    best = cycle.best if cycle and isfinite(cycle.best) else None
     return ExchangerResult(
-        verdict=VERDICTS.get(assessment.finding, "undetermined") if assessment else "undetermined",
+        verdict=assessment.verdict if assessment else "undetermined",
         verdict_reason=reason(fouling, assessment, calendar) if fouling and assessment else _NO_ROWS,
         next_step=next_step(fouling, assessment, calendar) if fouling and assessment else _MEND,
         probability_over_limit=assessment.probability_over_limit if assessment else None,
         reference=fouling.basis if fouling else None,
-        **_cost_fields(case, assessment.economics if assessment else None, calendar, now or 0.0),
+        lost_duty_W=duty.value if duty else None,
+        lost_duty=duty,
+        lost_energy_J=energy.value if energy else None,
+        lost_energy=energy,
+        currency=costs.currency if costs else None,
+        lost_cost=energy.value * costs.energy_price if energy and costs else None,
+        cost_per_day=DAY * mean_loss * costs.energy_price if mean_loss is not None and costs else None,
+        cleaning_pays=best is not None if cycle else None,
+        best_cleaning_date=calendar.date(best),
+        best_cleaning_date_earliest=calendar.date(cycle.earliest if cycle else None),
+        best_cleaning_date_latest=calendar.date(cycle.latest if cycle else None),
+        days_to_best_cleaning=None if best is None or now is None else (best - now) / DAY,
         cleanings=tuple(map(log.clock.iso_at, fouling.cleanings)) if fouling and log.clock else (),
         **forecast_fields(
             assessment.forecast if assessment else None,
@@ -138,34 +137,8 @@ def _result(case: ExchangerCase, found: Monitoring, assessment: Assessment | Non
         monitoring=found,
         assessment=assessment,
         costs=case.costs,
-        warnings=tuple(cautions(case, found, assessment)),
+        warnings=(*log.warnings, *cautions(case, found, assessment)),
         inputs=resolved,
-    )
-
-
-def _cost_fields(case: ExchangerCase, found: Economics | None, calendar: Calendar, now: float) -> _CostFields:
-    costs, cycle = case.costs, found.cycle if found else None
-    duty = Interval(*found.latest_loss) if found else None
-    energy = Interval(*found.lost_energy) if found and found.lost_energy else None
-    daily = DAY * found.mean_loss if found and found.mean_loss is not None else None
-    best, earliest, latest = (
-        (time if isfinite(time) else None for time in (cycle.best, cycle.earliest, cycle.latest))
-        if cycle
-        else (None, None, None)
-    )
-    return _CostFields(
-        lost_duty_W=duty.value if duty else None,
-        lost_duty=duty,
-        lost_energy_J=energy.value if energy else None,
-        lost_energy=energy,
-        currency=costs.currency if costs else None,
-        lost_cost=energy.value * costs.energy_price if energy and costs else None,
-        cost_per_day=daily * costs.energy_price if daily is not None and costs else None,
-        cleaning_pays=best is not None if cycle else None,
-        best_cleaning_date=calendar.date(best),
-        best_cleaning_date_earliest=calendar.date(earliest),
-        best_cleaning_date_latest=calendar.date(latest),
-        days_to_best_cleaning=None if best is None else (best - now) / DAY,
     )
 
 

@@ -8,11 +8,12 @@ from pathlib import Path
 import numpy as np
 
 from fem_fouling.case.exchanger.file import read_moment
+from fem_fouling.caution import Caution
 from fem_fouling.commands.api.command import command, wrong_type
 from fem_fouling.errors import InputError
 from fem_fouling.inference.growth.forecast import POINTS_FOR_BEND, forecast
 from fem_fouling.inference.growth.surveys import last_run, survey_series
-from fem_fouling.inference.verdict import Verdict
+from fem_fouling.inference.verdict import verdict_of
 from fem_fouling.interval import Interval
 from fem_fouling.paths import StrPath
 from fem_fouling.readings.inversions import Inversion, Unusable, load_inversion, read_inversion
@@ -88,7 +89,7 @@ def trend(
 
 
 def _sources(given: object) -> list[Path | Result]:
-    """Each folder or result once."""
+    """Return the given folders and results, without repeats."""
     expected = "output folders of invert, or its results"
     items = [given] if isinstance(given, str | os.PathLike | Result) else given
     if not isinstance(items, Iterable) or isinstance(items, Mapping):
@@ -128,11 +129,17 @@ def _result(inversions: list[Inversion], set_aside: dict[str, str], cleaned: lis
     outdated = not run.times.size and not latest.clean  # it was cleaned after the latest inversion
     limit = next((each.limit for each in reversed(inversions) if each.limit is not None), None)
     greatest = Interval(*latest.greatest)
-    passed = limit is not None and greatest.value > limit
-    outlook = forecast(run, limit, passed=passed) if np.unique(run.times).size > 1 else None
+    verdict = verdict_of(
+        found=not latest.clean,
+        estimate=greatest.value,
+        limit=limit,
+        # An inversion that had no limit has no probability either, and its estimate decides alone.
+        probability=1.0 if latest.probability_over_limit is None else latest.probability_over_limit,
+        would_show=True,  # undetermined inversions were set aside
+    )
+    outlook = forecast(run, limit, passed=verdict == "over_limit") if np.unique(run.times).size > 1 else None
     calendar = Calendar(offset=offset.total_seconds() if (offset := latest.moment.utcoffset()) else 0.0)
     unit = shown("thickness")
-    verdict: Verdict = "over_limit" if passed else "clean" if latest.clean else "fouled"
     return TrendResult(
         verdict="undetermined" if outdated else verdict,
         verdict_reason=(
@@ -156,7 +163,10 @@ def _result(inversions: list[Inversion], set_aside: dict[str, str], cleaned: lis
         times=tuple(series.times.tolist()),
         cleaning_times=tuple(cleanings),
         warnings=(
-            *(f"{name} is set aside: {cause}." for name, cause in set_aside.items()),
+            *(
+                Caution("inversion_set_aside", f"{name} is set aside: {cause}.")
+                for name, cause in set_aside.items()
+            ),
             *_cautions(
                 inversions, run.times.size, limit, from_zero=bool(cleanings) and cleanings[-1] in cleaned
             ),
@@ -168,24 +178,37 @@ def _result(inversions: list[Inversion], set_aside: dict[str, str], cleaned: lis
 
 def _cautions(
     inversions: list[Inversion], in_run: int, limit: float | None, *, from_zero: bool
-) -> Iterator[str]:
+) -> Iterator[Caution]:
     if from_zero and in_run:
-        yield "The cleaning is taken to have left no deposit. If it left some, growth is slower than shown."
+        yield Caution(
+            "cleaning_assumed_complete",
+            "The cleaning is taken to have left no deposit. If it left some, growth is slower than shown.",
+        )
     if in_run == 0:
-        yield "No inversion follows the last cleaning: a forecast needs one."
+        yield Caution("too_few_inversions", "No inversion follows the last cleaning: a forecast needs one.")
     elif in_run == 1:
-        yield "Only one inversion follows the last cleaning: a forecast needs another, or --cleaned DATE."
+        yield Caution(
+            "too_few_inversions",
+            "Only one inversion follows the last cleaning: a forecast needs another, or --cleaned DATE.",
+        )
     elif in_run < POINTS_FOR_BEND:
-        yield (
+        yield Caution(
+            "linear_growth_assumed",
             f"{counted(in_run - from_zero, 'inversion')} cannot show whether growth slows: "
-            "the range assumes it is linear."
+            "the range assumes it is linear.",
         )
     if limit is None:
-        yield "No inversion has a fouling.limit, so there is no limit date."
+        yield Caution("no_limit", "No inversion has a fouling.limit, so there is no limit date.")
     elif len({each.limit for each in inversions} - {None}) > 1:
-        yield f"The inversions have different limits; the latest, {thickness_text(limit)}, is used."
+        yield Caution(
+            "limits_differ",
+            f"The inversions have different limits; the latest, {thickness_text(limit)}, is used.",
+        )
     if others := [each.name for each in inversions if each.pipe != inversions[-1].pipe]:
-        yield f"The length or bore differs from the latest in {', '.join(others)}: is it the same pipe?"
+        yield Caution(
+            "pipes_differ",
+            f"The length or bore differs from the latest in {', '.join(others)}: is it the same pipe?",
+        )
 
 
 def _iso(moment: datetime) -> str:

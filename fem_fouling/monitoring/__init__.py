@@ -1,1 +1,1 @@
-"""A shell-and-tube exchanger as a fouling sensor: its operating log to a deposit history."""
+"""An exchanger as a fouling sensor: its operating log to a deposit history."""

@@ -1,35 +1,30 @@
 """The conductivity of a deposit from pairs of fouling resistance and measured thickness: δ = λ R."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from fem_fouling.arrays import Floats
+from fem_fouling.interval import TAIL, Interval
 
 
-@dataclass(frozen=True)
-class Calibration:
-    conductivity: float
-    uncertainty: float  # one standard deviation; NaN for a single pair
-    half_width: float  # of the 95 % range, by Student's t
+def fit_conductivity(resistance: Floats, thickness: Floats) -> tuple[float, float | None, Interval | None]:
+    """Fit the thickness by least squares, through the origin.
 
-
-def fit_conductivity(resistance: Floats, thickness: Floats) -> Calibration:
-    """Least squares of the thickness, through the origin."""
+    Returns the conductivity and, from two pairs on, its standard deviation and its range by Student's t.
+    """
     from scipy.special import stdtrit
 
-    leverage = float(resistance @ resistance)
-    conductivity = float(resistance @ thickness) / leverage
-    freedom = resistance.size - 1
+    leverage, freedom = float(resistance @ resistance), resistance.size - 1
+    value = float(resistance @ thickness) / leverage
     if freedom == 0:
-        return Calibration(conductivity, np.nan, np.nan)
-    misfit = thickness - conductivity * resistance
+        return value, None, None
+    misfit = thickness - value * resistance
     uncertainty = float(np.sqrt(misfit @ misfit / freedom / leverage))
-    return Calibration(conductivity, uncertainty, float(stdtrit(freedom, 0.975)) * uncertainty)
+    half_width = float(stdtrit(freedom, 1 - TAIL)) * uncertainty
+    return value, uncertainty, Interval(value, max(value - half_width, 0.0), value + half_width)
 
 
 def left_out_estimates(resistance: Floats, thickness: Floats) -> Floats:
-    """Each thickness as the other pairs alone would estimate it: what to expect of a new deposit."""
+    """Estimate each thickness from the other pairs alone, which shows what to expect of a new deposit."""
     products, squares = resistance * thickness, resistance**2
     with np.errstate(invalid="ignore", divide="ignore"):
         return resistance * (products.sum() - products) / (squares.sum() - squares)

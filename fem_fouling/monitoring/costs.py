@@ -1,4 +1,13 @@
-"""The lost duty: what the clean unit would pass at the same inlets and flows, less the actual duty."""
+"""What a deposit costs, and when a cleaning pays.
+
+The lost duty is what the clean unit would pass at the same inlets and flows, less the actual duty. The best
+length T of a run makes the mean cost of the whole cycle least:
+
+    c(T) = (C + ∫₀ᵀ l(t) dt) / (T + D)
+
+C is the cost of a cleaning with its downtime D, and l the cost per second of the lost duty. At the least
+c, the loss l(T) equals it.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -9,14 +18,15 @@ from fem_fouling.arrays import Floats, Integers
 from fem_fouling.case.exchanger.file import ExchangerCase
 from fem_fouling.case.exchanger.unit import ExchangerTable
 from fem_fouling.inference.growth.forecast import HORIZON, Growth
+from fem_fouling.interval import TAIL
 from fem_fouling.monitoring.deposit.reference import after_silence
 from fem_fouling.monitoring.monitor import Fouling, Monitoring
 
-_LEAST_SHARE = 0.1  # of the clean 1 / UA, that a negative deposit may leave
-_AGES = 600  # at which the cost is evaluated, a few per cent apart
-_DRAWS = 1000
-_SAMPLE = 300  # rows that stand for the operation of a cycle
-_DEPOSITS = np.append(0.0, np.geomspace(1e-4, 1e3, 300))  # over the clean 1 / UA
+_LEAST_SHARE = 0.1  # a negative deposit leaves at least this share of the clean 1 / UA, so UA stays finite
+_AGES = 600  # lengths of a run at which the cost is evaluated, a few per cent apart
+_DRAWS = 1000  # growth curves behind the best date's range; 25 then lie beyond each end
+_SAMPLE = 300  # rows that stand for the operation of a cycle; their mean has 6 % of the loads' scatter
+_DEPOSITS = np.append(0.0, np.geomspace(1e-4, 1e3, 300))  # where the loss is tabulated, over the clean 1 / UA
 
 type Range = tuple[float, float, float]  # an estimate, and the ends of its 95 % range
 
@@ -37,15 +47,12 @@ class Rating:
         return Rating(self.unit, *(array[rows] for array in arrays))
 
     def duty_with(self, deposit: Floats | float) -> Floats:
-        """At the row's inlet temperatures and flows."""
-        present, other = (
-            np.maximum(self.clean + d, _LEAST_SHARE * self.clean) for d in (self.deposit, deposit)
-        )
-        units, ratio = self.transfer_units, self.capacity_ratio
-        gain = effectiveness(units * present / other, ratio, self.unit) / effectiveness(
-            units, ratio, self.unit
-        )
-        return self.duty * gain
+        """Return the duty that another deposit would leave, at each row's inlet temperatures and flows."""
+        least = _LEAST_SHARE * self.clean
+        present, other = (np.maximum(self.clean + d, least) for d in (self.deposit, deposit))
+        actual = effectiveness(self.transfer_units, self.capacity_ratio, self.unit)
+        changed = effectiveness(self.transfer_units * present / other, self.capacity_ratio, self.unit)
+        return self.duty * changed / actual
 
     def loss(self, deposit: Floats | float) -> Floats:
         return self.duty_with(0.0) - self.duty_with(deposit)
@@ -63,7 +70,7 @@ def rate(unit: ExchangerTable, found: Monitoring, fouling: Fouling) -> Rating:
 
 
 def effectiveness(units: Floats, ratio: Floats, unit: ExchangerTable) -> Floats:
-    """ht has these for single numbers only."""
+    """Return the effectiveness at these transfer units and capacity ratios. ht has it for scalars only."""
     ratio = np.minimum(ratio, 1 - 1e-6)  # the formulas are 0 / 0 at equal capacity rates
     if unit.flow == "parallel":
         parallel: Floats = -np.expm1(-units * (1 + ratio)) / (1 + ratio)
@@ -79,7 +86,7 @@ def effectiveness(units: Floats, ratio: Floats, unit: ExchangerTable) -> Floats:
 
 
 def running_seconds(found: Monitoring, fouling: Fouling) -> Floats:
-    """The running time that each usable row stands for.
+    """Return the running time that each usable row stands for.
 
     A row flagged for another cause than a shutdown counts with the usable row after it. Time for which the
     log is silent does not count.
@@ -94,21 +101,21 @@ def running_seconds(found: Monitoring, fouling: Fouling) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class Cycle:
-    """Times are in seconds. Infinity stands for never: the longer the run, the lower its mean cost."""
+    """The best time [s] for the next cleaning, and the cost of others. Infinity stands for never."""
 
     best: float
-    earliest: float  # its 95 % range
+    earliest: float  # the ends of the best time's 95 % range
     latest: float
-    times: Floats  # of the cleaning
-    cost: Floats  # per second, for each of those
-    lower: Floats  # and its 95 % band
+    times: Floats  # the times of cleaning that were tried
+    cost: Floats  # the mean cost per second for each time
+    lower: Floats  # the ends of the cost's 95 % band
     upper: Floats
 
 
 def best_cycle(
     growth: Growth, start: float, loss: Callable[[Floats], Floats], cleaning: float, downtime: float
 ) -> Cycle:
-    """The cycle began at `start`. `loss` gives the cost per second for any array of deposits."""
+    """Find the best end of the cycle that began at `start`. `loss` maps deposits to costs per second."""
     ages = np.append(0.0, np.geomspace((growth.end - start) / 100, HORIZON, _AGES))
     with np.errstate(over="ignore", invalid="ignore"):  # accelerating growth, decades on
         deposits = np.vstack([growth.best.at(start + ages), growth.draws.first(_DRAWS).at(start + ages)])
@@ -117,8 +124,8 @@ def best_cycle(
     ages, rates = ages[1:], rates[:, 1:]
     cost = (cleaning + lost) / (ages + downtime)
     best, *others = start + np.array([_least(ages, *pair) for pair in zip(cost, rates, strict=True)])
-    earliest, latest = np.quantile(others, [0.025, 0.975], method="nearest")
-    lower, upper = np.quantile(cost[1:], [0.025, 0.975], axis=0)
+    earliest, latest = np.quantile(others, [TAIL, 1 - TAIL], method="nearest")
+    lower, upper = np.quantile(cost[1:], [TAIL, 1 - TAIL], axis=0)
     ends = float(best), float(min(earliest, best)), float(max(latest, best))
     return Cycle(*ends, start + ages, cost[0], lower, upper)
 
@@ -134,10 +141,12 @@ def _least(ages: Floats, cost: Floats, rate: Floats) -> float:
 
 @dataclass(frozen=True, eq=False)
 class Economics:
+    """The loss since the last cleaning, and the best time for the next."""
+
     lost_duty: Floats  # W, by usable row
     latest_loss: Range  # W
     lost_energy: Range | None  # J, since the last cleaning; None without times
-    mean_loss: float | None  # W: of the latest deposit, over the loads and stops since then
+    mean_loss: float | None  # W that the latest deposit would lose, over the loads and stops of this run
     cleaning_cost: float | None  # with the duty lost in its downtime
     cycle: Cycle | None  # None without both prices, or without growth
 
@@ -163,19 +172,14 @@ def economics(case: ExchangerCase, found: Monitoring, fouling: Fouling, growth: 
         cleaning = costs.cleaning + price * costs.downtime * running * float(sample.duty_with(0.0).mean())
         if growth and growth.grows:
             start = fouling.cleanings[-1] if fouling.cleanings else float(fouling.times[0])
-            cycle = best_cycle(
-                growth,
-                start,
-                lambda deposit: price * np.interp(deposit, deposits, table),
-                cleaning,
-                costs.downtime,
-            )
+            rates, downtime = price * table, costs.downtime
+            cycle = best_cycle(growth, start, lambda at: np.interp(at, deposits, rates), cleaning, downtime)
     mean_loss = float(np.interp(history.level[-1], deposits, table))
     return Economics(losses[0], (now, least, most), (total, lower, upper), mean_loss, cleaning, cycle)
 
 
 def _sample(rating: Rating, seconds: Floats, first: int) -> Rating:
-    """Rows of the last run, drawn in proportion to the time they stand for."""
+    """Draw rows of the last run, in proportion to the time they stand for."""
     chances = seconds / seconds.sum() if seconds.sum() > 0 else None
     # At random, because evenly spaced rows could all fall on one hour of the day.
     return rating[first + np.random.default_rng(0).choice(seconds.size, _SAMPLE, p=chances)]

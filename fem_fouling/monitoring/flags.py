@@ -13,15 +13,19 @@ from fem_fouling.models.exchanger.streams import usual
 from fem_fouling.readings.exchanger_log import ExchangerLog
 
 LEAST_CORRECTION = 0.5  # below this F, a tenth of a kelvin moves U by several per cent
-_STANDSTILL = 0.05  # of the usual inlet difference, or of the usual duty
-_FLOW_STEP, _INLET_STEP = 0.05, 0.03  # of the usual flow, and of the usual inlet difference
-_SPIKE_WINDOW, _LEAST_SPIKE = 5, 0.03  # rows on each side, and share of 1 / UA
-_FROZEN_ROWS, _JITTER = 24, 0.35  # and the share of rows at which a noisy value turns round
+# The rest are judgements, set well outside what a running unit with sound instruments shows.
+_STANDSTILL = 0.05  # a stopped unit has under this share of its usual inlet difference, or of its duty
+_FLOW_STEP, _INLET_STEP = 0.05, 0.03  # a transient moves this share of the flow, or of the inlet difference
+_SPIKE_WINDOW, _LEAST_SPIKE = 5, 0.03  # a spike leaves so many rows on each side by this share of 1 / UA
+_FROZEN_ROWS = 24  # a noisy instrument that repeats one value so often is frozen
+_JITTER = 0.35  # an instrument is noisy if it turns round at this share of its rows; white noise does at 2/3
 
 
 @dataclass(frozen=True, eq=False)
 class Flags:
-    codes: Integers  # into the causes
+    """Why each row is not used, if it is not."""
+
+    codes: Integers  # each row's index into the causes; 0 for a usable row
     causes: tuple[str, ...] = ("",)  # each is "kind" or "kind: detail"
 
     @property
@@ -30,11 +34,9 @@ class Flags:
 
     def marked(self, rows: Booleans, cause: str) -> "Flags":
         fresh = rows & self.usable
-        return (
-            Flags(np.where(fresh, len(self.causes), self.codes), (*self.causes, cause))
-            if fresh.any()
-            else self
-        )
+        if not fresh.any():
+            return self
+        return Flags(np.where(fresh, len(self.causes), self.codes), (*self.causes, cause))
 
     def of_kind(self, kind: str) -> Booleans:
         return np.isin(self.codes, [code for code, cause in enumerate(self.causes) if cause.startswith(kind)])
@@ -57,7 +59,7 @@ def flag_rows(log: ExchangerLog, balance: Balance, model: MonitorTable) -> Flags
 
 
 def spikes(excess: Floats, resistance: float) -> Booleans:
-    """Rows that leave their neighbours and come straight back, which no deposit does."""
+    """Return the rows that leave their neighbours and come straight back, which no deposit does."""
     if excess.size < 5 * _SPIKE_WINDOW:
         return np.zeros(excess.size, dtype=bool)
     threshold = max(7 * float(np.median(np.abs(np.diff(excess)))), _LEAST_SPIKE * resistance)
@@ -68,12 +70,9 @@ def spikes(excess: Floats, resistance: float) -> Booleans:
 
 def _not_running(log: ExchangerLog, balance: Balance, model: MonitorTable) -> list[tuple[Booleans, str]]:
     streams = (balance.hot.stream, balance.cold.stream)
-    found = [
-        (flow <= model.shutdown_flow * usual(flow), "shutdown: little or no flow")
-        for flow in (stream.mass_flow for stream in streams)
-        if flow is not None
-    ]
-    found = [(np.logical_or.reduce([rows for rows, _ in found]), found[0][1])]
+    flows = [stream.mass_flow for stream in streams if stream.mass_flow is not None]
+    idle = np.logical_or.reduce([flow <= model.shutdown_flow * usual(flow) for flow in flows])
+    found = [(idle, "shutdown: little or no flow")]
     found += [(rows, f"bad cell: {column}") for column, rows in log.bad_cells.items()]
     if log.seconds is not None:
         found.append((np.isnan(log.seconds), "bad cell: time"))
@@ -90,10 +89,8 @@ def _frozen(log: ExchangerLog) -> list[tuple[Booleans, str]]:
     for side, logged in log.sides.items():
         for key, values in logged.items():
             steps = np.diff(values, prepend=np.nan)
-            if (
-                key.endswith(("temperature", "flow"))
-                and np.sum(steps[1:] * steps[:-1] < 0) > _JITTER * steps.size
-            ):
+            jitters = np.sum(steps[1:] * steps[:-1] < 0) > _JITTER * steps.size
+            if jitters and key.endswith(("temperature", "flow")):
                 spell = np.cumsum(steps != 0)
                 found.append((np.bincount(spell)[spell] >= _FROZEN_ROWS, f"frozen value: {side}_side.{key}"))
     return found

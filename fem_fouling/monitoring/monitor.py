@@ -1,6 +1,7 @@
 """The whole analysis of a log: balance, flags, clean baseline, cleanings and history."""
 
 from dataclasses import dataclass, replace
+from math import hypot
 from typing import Literal
 
 import numpy as np
@@ -33,14 +34,14 @@ from fem_fouling.readings.exchanger_log import ExchangerLog
 # What the deposit is measured against. With "start", it is only the change since the start of a run.
 type Basis = Literal["clean period", "data sheet", "textbook", "start"]
 
-_DRIFT_BLOCKS = 10
+_DRIFT_BLOCKS = 10  # the imbalance's slope is fitted to so many means, which average out the load
 
 
 @dataclass(frozen=True, eq=False)
 class Fouling:
     """What the usable rows say. Resistances are of the whole unit, in K/W."""
 
-    rows: Integers  # of the log
+    rows: Integers  # the indices of the usable rows in the log
     times: Floats | None
     films: tuple[Film, ...]
     reference: Booleans  # the rows taken as clean
@@ -50,11 +51,13 @@ class Fouling:
     excess: Floats
     cleanings: tuple[float, ...]  # s
     history: History
-    scale_uncertainty: float  # relative, of any resistance, from the instruments
+    scale_uncertainty: float  # relative standard deviation of any resistance, from instruments and films
 
 
 @dataclass(frozen=True, eq=False)
 class Monitoring:
+    """All that was found in a log."""
+
     log: ExchangerLog
     balance: Balance
     flags: Flags
@@ -73,7 +76,7 @@ class _Rows:
 
 
 def monitor(case: ExchangerCase, log: ExchangerLog) -> Monitoring:
-    """Raises InputError, naming the key but not the file, if the case does not suit the log."""
+    """Analyse a log. Raises InputError, naming the key but not the file, if the case does not suit it."""
     with np.errstate(all="ignore"):  # stopped and faulty rows divide by zero, and are then flagged
         balance = strike_balance(*build_streams(case, log.sides), case)
         found = Monitoring(log, balance, flag_rows(log, balance, case.model), None)
@@ -143,10 +146,8 @@ def _first_fit(case: ExchangerCase, log: ExchangerLog, rows: _Rows) -> Fit:
 
 def _of_points(case: ExchangerCase, rows: _Rows) -> Fouling:
     fitted, posterior, deviation = fit_points(rows.record)
-    baseline = _baseline(case, fitted, posterior)
-    excess = rows.record.measured - baseline.clean
-    history = History(excess, deviation, (slice(0, excess.size),), None)
-    return _fouling(case, rows, None, baseline, (), history)
+    excess = rows.record.measured - _clean(case, fitted, posterior)
+    return _fouling(case, rows, fitted, posterior, History(excess, deviation, (slice(0, excess.size),), None))
 
 
 def _in_time(case: ExchangerCase, found: Monitoring, rows: _Rows, first: Fit) -> Fouling:
@@ -158,17 +159,17 @@ def _in_time(case: ExchangerCase, found: Monitoring, rows: _Rows, first: Fit) ->
             rows = _anchored(case, rows, slice(anchor, min([times.size, *(s for s in starts if s > anchor)])))
             fitted = fit(Covariances(rows.record), fitted.breaks, fitted)
             posterior = fitted.posterior(integrated=True)
-    baseline = _baseline(case, fitted, posterior)
-    history = trace_history(fitted, posterior, rows.record.measured - baseline.clean)
+    history = trace_history(fitted, posterior, rows.record.measured - _clean(case, fitted, posterior))
     drift = _imbalance_drift(found.balance.imbalance[rows.indices], times, rows.reference)
     history = replace(history, deviation=np.hypot(history.deviation, drift * rows.record.model.size))
     # A cleaning is dated midway between the rows on either side, unless the case gives its time.
     known = declared_cleanings(found.log, case.log.cleanings or (), times)
     moments = tuple(known.get(row, float(np.round(times[row - 1 : row + 1].mean()))) for row in starts)
-    return _fouling(case, rows, times, baseline, moments, history)
+    return replace(_fouling(case, rows, fitted, posterior, history), times=times, cleanings=moments)
 
 
 def _anchored(case: ExchangerCase, rows: _Rows, run: slice) -> _Rows:
+    """Take the start of another run as the reference."""
     record, reference = rows.record, opening(rows.record.times, run)
     model = clean_model(case, record.measured, rows.films, record.instruments, record.loads, reference)
     record = replace(record, model=model, anchor=run.start, departure=record.loads.departure(reference))
@@ -176,7 +177,7 @@ def _anchored(case: ExchangerCase, rows: _Rows, run: slice) -> _Rows:
 
 
 def _imbalance_drift(imbalance: Floats, times: Floats, reference: Booleans) -> Floats:
-    """Half of how far the two duties have drifted apart since the reference: nothing says which is right."""
+    """Return half of the two duties' drift apart since the reference, as nothing says which is right."""
     if not (reference.any() and np.isfinite(imbalance).all() and np.ptp(times) > 0):
         return np.zeros_like(times)
     ages, means = block_means(np.column_stack([times - times[0], imbalance]), _DRIFT_BLOCKS)[0].T
@@ -185,15 +186,14 @@ def _imbalance_drift(imbalance: Floats, times: Floats, reference: Booleans) -> F
     return drift
 
 
-def _baseline(case: ExchangerCase, fitted: Fit, posterior: Posterior) -> Baseline:
-    model = fitted.covariances.record.model
-    lasting = float(np.sqrt(fitted.best.variances[[Term.SPELL, Term.PASSING]].sum()))
-    clean = model.mean if case.model.method == "published" else fitted.clean(posterior)
-    return Baseline(clean, model.film_factors(posterior.coefficients), lasting)
+def _clean(case: ExchangerCase, fitted: Fit, posterior: Posterior) -> Floats:
+    return (
+        fitted.covariances.record.model.mean if case.model.method == "published" else fitted.clean(posterior)
+    )
 
 
 def _heat_capacity_uncertainty(case: ExchangerCase) -> float:
-    """Of the duty, from a name such as crude oil that stands for a range of fluids. Half, if one of two."""
+    """Return the duty's relative error from names, such as crude oil, that stand for a range of fluids."""
 
     def of_side(side: SideTable) -> float:
         named = NAMED_UNCERTAINTIES.get(substance(side.fluid).backend, {}) if side.fluid else {}
@@ -204,32 +204,23 @@ def _heat_capacity_uncertainty(case: ExchangerCase) -> float:
 
 
 def _fouling(
-    case: ExchangerCase,
-    rows: _Rows,
-    times: Floats | None,
-    baseline: Baseline,
-    cleanings: tuple[float, ...],
-    history: History,
+    case: ExchangerCase, rows: _Rows, fitted: Fit, posterior: Posterior, apparent: History
 ) -> Fouling:
+    """Bring the apparent deposit to its true scale, and gather the findings that need no times."""
     record = rows.record
-    scale = np.linalg.norm(
-        [
-            case.model.flow_uncertainty,
-            record.model.scale_uncertainty,
-            _heat_capacity_uncertainty(case),
-            *record.instruments.mean(axis=0),
-        ]
-    )
+    factor, uncertainty = fitted.scale(posterior, apparent.level)
+    clean = _clean(case, fitted, posterior) + (1 - factor) * apparent.level
+    lasting = float(np.sqrt(fitted.best.variances[[Term.SPELL, Term.PASSING]].sum()))
     return Fouling(
         rows=rows.indices,
-        times=times,
+        times=None,
         films=rows.films,
         reference=rows.reference,
         basis=rows.basis,
         loads=record.loads,
-        baseline=baseline,
-        excess=record.measured - baseline.clean,
-        cleanings=cleanings,
-        history=history,
-        scale_uncertainty=float(scale),
+        baseline=Baseline(clean, record.model.film_factors(posterior.coefficients), lasting),
+        excess=record.measured - clean,
+        cleanings=(),
+        history=apparent.scaled(factor),
+        scale_uncertainty=hypot(uncertainty, case.model.flow_uncertainty, _heat_capacity_uncertainty(case)),
     )

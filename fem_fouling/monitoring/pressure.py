@@ -7,8 +7,8 @@ import numpy as np
 from fem_fouling.arrays import Booleans, Floats
 from fem_fouling.inference.growth.series import block_means
 
-_EXPONENT, _EXPONENT_UNCERTAINTY = 1.8, 0.3  # of the flow; laminar friction has 1, and form drag 2
-_SCATTER = 0.02
+_EXPONENT, _EXPONENT_UNCERTAINTY = 1.8, 0.3  # the flow's exponent; laminar friction has 1, and form drag 2
+_SCATTER = 0.02  # relative scatter of the drop about that law, taken as a flow meter's accuracy
 
 
 def pressure_drop(logged: Mapping[str, Floats]) -> Floats | None:
@@ -18,7 +18,7 @@ def pressure_drop(logged: Mapping[str, Floats]) -> Floats | None:
 
 
 def pressure_ratio(drop: Floats, flow: Floats, reference: Booleans) -> Floats:
-    """The clean drop is a power of the flow, fitted to the reference rows. NaN if they hold no reading."""
+    """Divide by the clean drop: a power of the flow, fitted to the reference rows. NaN if they have none."""
     known = reference & (drop > 0)
     if not known.any():
         return np.full_like(drop, np.nan)

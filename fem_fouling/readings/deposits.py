@@ -15,7 +15,7 @@ _THICKEST = 0.05  # m; more than that was meant as millimetres
 
 
 def load_deposits(path: Path) -> tuple[Floats, Floats, tuple[str, ...]]:
-    """Resistances, thicknesses, and the reader's warnings."""
+    """Return the resistances, the thicknesses, and the reader's warnings."""
     table = read_table(path)
     resistance = _column(table, _RESISTANCE, "resistance", "m2 K/W")
     thickness = _column(table, _THICKNESS, "length", "m")

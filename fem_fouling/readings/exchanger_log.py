@@ -36,7 +36,7 @@ _KINDS: Mapping[str, Kind] = {
 
 @dataclass(frozen=True, eq=False)
 class ExchangerLog:
-    """Rows are in the order of time, with undated ones last."""
+    """The logged quantities. Rows are in the order of time, with undated ones last."""
 
     path: Path
     rows: Integers  # where each stands among the file's rows, from 0
@@ -44,7 +44,7 @@ class ExchangerLog:
     clock: Times | None  # in the file's order; None for steady points without times
     seconds: Floats | None
     sides: Mapping[SideName, Mapping[str, Floats]]  # by case key; NaN for a bad cell
-    bad_cells: Mapping[str, Booleans]  # by column, of those that the heat balance needs
+    bad_cells: Mapping[str, Booleans]  # the bad rows of each column that the heat balance needs
     warnings: tuple[str, ...]
 
     def __len__(self) -> int:
@@ -90,7 +90,7 @@ def load_log(case: ExchangerCase, file: Path) -> ExchangerLog:
 def _standard_flow(
     table: Table, column: Column, source: LogColumn, fluid: str | None, label: str, clock: Times | None
 ) -> Floats:
-    """The mass flow of a column in Nm3/h, scfm or the like."""
+    """Return the mass flow of a column in Nm3/h, scfm or the like."""
     unit = source.unit or column.unit or ""
     if column.unit and standard_flow(tidy(column.unit)) != standard_flow(tidy(unit)):
         warn_of_conflict(table.path, column, unit, f"{label}.unit")

@@ -13,7 +13,7 @@ from fem_fouling.case.text import decode
 from fem_fouling.errors import InputError
 from fem_fouling.units.conventions import Units
 
-_FORMAT = 1
+_FORMAT = 1  # the newest format of result.json that is understood
 _DATE_IN_NAME = re.compile(r"(?<!\d)((?:19|20)\d\d)([-_]?)([01]\d)\2([0-3]\d)(?!\d)")
 # The entries of an error budget that are not errors of the inputs.
 NOISE_SOURCE, RESOLUTION_SOURCE = "the noise of the readings", "detail that the sensors cannot resolve"
@@ -29,8 +29,9 @@ class Inversion:
     mean: tuple[float, float, float]
     limit: float | None
     clean: bool
-    noise_share: float | None  # of the band's variance
-    resolution_share: float
+    probability_over_limit: float | None
+    noise_share: float | None  # the share of the band's variance that is due to noise
+    resolution_share: float  # the share that is due to unresolved detail
     pipe: object  # its dimensions, for telling one pipe from another
     tag: str | None = None
     units: Units = "si"
@@ -38,12 +39,14 @@ class Inversion:
 
 @dataclass(frozen=True)
 class Unusable:
+    """An inversion that a trend sets aside, and why."""
+
     name: str
     cause: str
 
 
 def load_inversion(path: Path) -> Inversion | Unusable:
-    """`path` is an output folder of invert, or the result.json in it."""
+    """Read an output folder of invert, or the result.json in it."""
     file = path if path.is_file() else path / "result.json"
     folder = file.parent
     try:
@@ -62,7 +65,7 @@ def load_inversion(path: Path) -> Inversion | Unusable:
 
 
 def read_inversion(result: Any, name: str, folder: Path | None = None) -> Inversion | Unusable:
-    """From the keys of a result.json. The name of its folder may hold its date."""
+    """Read the keys of a result.json. The name of its folder may hold its date."""
     inputs = result.get("inputs", {})
     if (command := result.get("command", "invert")) != "invert":
         raise InputError(f"{name} holds a result of {command}. Give only results of invert.")
@@ -76,7 +79,8 @@ def read_inversion(result: Any, name: str, folder: Path | None = None) -> Invers
         return Unusable(name, "the inversion did not converge")
     if result["verdict"] == "undetermined":
         return Unusable(name, "its verdict is undetermined")
-    limit, budget = result.get("limit_m"), result.get("error_budget", {})
+    limit, probability = result.get("limit_m"), result.get("probability_over_limit")
+    budget = result.get("error_budget", {})
     return Inversion(
         name=name,
         moment=_moment(result.get("measured_at"), name, folder),
@@ -84,6 +88,7 @@ def read_inversion(result: Any, name: str, folder: Path | None = None) -> Invers
         mean=_interval(result["mean_thickness"]),
         limit=None if limit is None else float(limit),
         clean=result["verdict"] == "clean",
+        probability_over_limit=None if probability is None else float(probability),
         noise_share=float(budget[NOISE_SOURCE]) if NOISE_SOURCE in budget else None,
         resolution_share=float(budget.get(RESOLUTION_SOURCE, 0.0)),
         pipe=[inputs.get("pipe", {}).get(key) for key in ("length", "inner_radius")],
@@ -101,22 +106,20 @@ def _interval(entry: Any) -> tuple[float, float, float]:
 
 def _moment(measured_at: str | None, name: str, folder: Path | None) -> datetime:
     if measured_at is not None:
-        moment: datetime | None = datetime.fromisoformat(measured_at)
+        moment = datetime.fromisoformat(measured_at)
     elif folder is None:
         raise InputError(f'{name} has no date. Invert with overrides={{"readings.date": "2025-01-31"}}.')
     else:
-        moment = _date_in(folder.resolve().name)
-    if moment is None:
-        assert folder is not None
-        raise InputError(
-            f'{folder} has no date. Invert with --set readings.date="2025-01-31", '
-            f"or put the date in the folder's name, as in {folder.resolve().name}-2025-01-31."
-        )
+        moment = _date_in_name(folder)
     return moment if moment.tzinfo else moment.replace(tzinfo=UTC)
 
 
-def _date_in(name: str) -> datetime | None:
+def _date_in_name(folder: Path) -> datetime:
+    name = folder.resolve().name
     for year, _, month, day in _DATE_IN_NAME.findall(name):
         with suppress(ValueError):
             return datetime(int(year), int(month), int(day))
-    return None
+    raise InputError(
+        f'{folder} has no date. Invert with --set readings.date="2025-01-31", '
+        f"or put the date in the folder's name, as in {name}-2025-01-31."
+    )

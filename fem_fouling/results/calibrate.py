@@ -24,7 +24,7 @@ class CalibrateResult(Result):
     worst_error: float | None
     """The largest relative error of a fitted thickness."""
     worst_left_out_error: float | None
-    """The same when each thickness is estimated from the other deposits alone."""
+    """The largest relative error when each thickness is estimated from the other deposits alone."""
     resistance: Floats = detail()
     """The fouling resistance of each deposit [m² K/W]."""
     thickness: Floats = detail()

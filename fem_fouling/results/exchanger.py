@@ -41,7 +41,7 @@ class ExchangerResult(ForecastResult):
     thickness_m: float | None
     """The thickness of the deposit [m]."""
     thickness: Interval | None
-    """The same with its range [m]."""
+    """The thickness of the deposit with its range [m]."""
     fouling_resistance_m2K_per_W: Interval | None
     """The fouling resistance, on the area of the fouled surface [m² K/W]."""
     resistance_K_per_W: Interval | None
@@ -49,7 +49,7 @@ class ExchangerResult(ForecastResult):
     ua_loss: float | None
     """The share of the clean UA that is lost."""
     probability_over_limit: float | None
-    """None without a limit, and where the log shows only that nothing has changed."""
+    """The probability that the limit is passed; None without a limit, or if the log shows only no change."""
     next_step: str
     """What to do, in a sentence."""
     reference: str | None
@@ -57,13 +57,13 @@ class ExchangerResult(ForecastResult):
     lost_duty_W: float | None
     """What the clean unit would pass at the latest inlets and flows, less the actual duty [W]."""
     lost_duty: Interval | None
-    """The same with its range [W]."""
+    """The lost duty with its range [W]."""
     lost_energy_J: float | None
     """The lost duty summed since the last cleaning, or else since the start of the log [J]."""
     lost_energy: Interval | None
-    """The same with its range [J]."""
+    """The lost energy with its range [J]."""
     currency: str | None
-    """Of the sums of money, which are None without `[costs]`."""
+    """The currency of the sums of money. It and they are None without `[costs]`."""
     lost_cost: float | None
     """The price of the lost energy."""
     cost_per_day: float | None
@@ -73,11 +73,11 @@ class ExchangerResult(ForecastResult):
     best_cleaning_date: str | None
     """The date, in ISO 8601, that makes the cycle's mean daily cost least. It may have passed."""
     best_cleaning_date_earliest: str | None
-    """The early end of that date's 95 % range."""
+    """The early end of the best cleaning date's 95 % range."""
     best_cleaning_date_latest: str | None
-    """Its late end; None if cleaning may never pay."""
+    """The late end of the best cleaning date's 95 % range; None if cleaning may never pay."""
     days_to_best_cleaning: float | None
-    """From the latest data; negative once the date has passed."""
+    """The days from the latest data to the best cleaning date; negative once that date has passed."""
     area_m2: float | None
     """The heat-transfer area outside the tubes [m²]."""
     hot_side: str

@@ -6,8 +6,7 @@ from math import isfinite
 
 from fem_fouling.case.exchanger.file import CostsTable
 from fem_fouling.inference.growth.series import DAY
-from fem_fouling.inference.verdict import Verdict
-from fem_fouling.interval import Interval
+from fem_fouling.interval import TAIL, Interval
 from fem_fouling.monitoring.assessment import Assessment, Finding, Gauge, gauged
 from fem_fouling.monitoring.costs import Cycle
 from fem_fouling.monitoring.monitor import Fouling
@@ -15,7 +14,6 @@ from fem_fouling.results.forecast import Calendar, Scale
 from fem_fouling.units.display import Shown, Unit, shown
 from fem_fouling.units.words import amount, number, percent, probability
 
-VERDICTS: dict[Finding, Verdict] = {"over_limit": "over_limit", "fouled": "fouled", "clean": "clean"}
 _KINDS: dict[str, Shown] = {
     "thickness": "thickness",
     "fouling resistance": "resistance",
@@ -47,7 +45,7 @@ def latest_by(fouling: Fouling, gauge: Gauge) -> Interval:
 
 
 def latest_words(fouling: Fouling, gauge: Gauge) -> tuple[str, str]:
-    """The latest value with its unit, and its range."""
+    """Return the latest value with its unit, and its range."""
     unit = unit_of(gauge)
     value, lower, upper = (number(unit(end)) for end in astuple(latest_by(fouling, gauge)))
     return f"{value} {unit.name}", f"95 % range {lower} to {upper}"
@@ -59,7 +57,7 @@ def scale_of(assessment: Assessment) -> Scale:
 
 
 def since(fouling: Fouling, calendar: Calendar) -> str:
-    """Where the change is counted from, for want of a clean reference."""
+    """Name the moment from which the change is counted, for want of a clean reference."""
     if fouling.times is None:
         return "the first row"
     start = float(fouling.times[fouling.reference][0])
@@ -75,7 +73,7 @@ def reason(fouling: Fouling, assessment: Assessment, calendar: Calendar) -> str:
         against = f"on {start}" if start[:1].isdigit() else f"at {start}" if start else "when clean"
         text += f" The unit transfers heat (UA) {percent(assessment.ua_loss)} less well than {against}."
     chance = assessment.probability_over_limit
-    if finding in ("fouled", "over_limit") and chance is not None and 0.025 < chance < 0.975:
+    if finding in ("fouled", "over_limit") and chance is not None and TAIL < chance < 1 - TAIL:
         text += f" The limit lies within the range: the chance of being over it is {probability(chance)}."
     return text
 
@@ -85,7 +83,7 @@ def money(value: float, costs: CostsTable) -> str:
 
 
 def cost_sentences(assessment: Assessment, costs: CostsTable | None, calendar: Calendar) -> Iterator[str]:
-    """Nothing unless there is a deposit."""
+    """Yield what the deposit costs and when a cleaning pays, if a deposit was found."""
     found = assessment.economics
     if assessment.finding not in ("fouled", "over_limit"):
         return

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import UTC, datetime
+from math import isfinite
 from typing import Any, TypedDict
 
 import numpy as np
@@ -26,10 +27,10 @@ class Calendar:
     dated: bool = True
     """False if the seconds are elapsed time."""
     offset: float = 0.0
-    """Of the user's clock, east of UTC [s]."""
+    """How far the user's clock is ahead of UTC [s]."""
 
     def date(self, seconds: float | None) -> str | None:
-        if seconds is None or not self.dated:
+        if seconds is None or not isfinite(seconds) or not self.dated:
             return None
         return datetime.fromtimestamp(seconds + self.offset, UTC).date().isoformat()
 
@@ -49,9 +50,9 @@ class Scale:
     unit: str
     """The unit in which it is shown."""
     factor: float
-    """From the forecast's quantity to that unit."""
+    """The factor from the forecast's quantity to the unit shown."""
     limit: float | None
-    """In the forecast's quantity."""
+    """The cleaning limit, in the forecast's quantity."""
 
     def text(self, value: float) -> str:
         return f"{number(self.factor * value)} {self.unit}"
@@ -64,21 +65,21 @@ class ForecastResult(Result):
     verdict: Verdict
     """"clean", "fouled", "over_limit" or "undetermined"."""
     verdict_reason: str
-    """Why, in a sentence."""
+    """The reason for the verdict, in a sentence."""
     cleanings: tuple[str, ...]
     """The times of the cleanings, in ISO 8601."""
     growth: Shape | None
     """The shape of the growth since the last cleaning; None if no growth is detected."""
     growth_rate_m_per_s: Interval | None
-    """The rate at the latest data [m/s]."""
+    """The rate of growth at the latest data [m/s]."""
     limit_date: str | None
     """When the limit is reached, in ISO 8601; None without a limit, or if the curve never reaches it."""
     limit_date_earliest: str | None
-    """The early end of that date's 95 % range."""
+    """The early end of the limit date's 95 % range."""
     limit_date_latest: str | None
-    """Its late end; None if the limit may never be reached."""
+    """The late end of the limit date's 95 % range; None if the limit may never be reached."""
     days_to_limit: float | None
-    """From the latest data; negative once the limit is passed."""
+    """The days from the latest data to the limit date; negative once the limit is passed."""
     forecast: Forecast | None = detail()
     """The fitted growth curve, for the report."""
     calendar: Calendar = detail()
@@ -88,6 +89,8 @@ class ForecastResult(Result):
 
 
 class ForecastFields(TypedDict):
+    """The fields of ForecastResult that follow from a forecast."""
+
     growth: Shape | None
     growth_rate_m_per_s: Interval | None
     limit_date: str | None
@@ -120,7 +123,7 @@ def forecast_fields(forecast: Forecast | None, calendar: Calendar, scale: Scale 
 
 
 def outlook(result: ForecastResult) -> str:
-    """The growth and the limit date, in a sentence each."""
+    """State the growth and the limit date, in a sentence each."""
     scale = result.scale
     return f"{_growth_sentence(result, scale)} {_limit_sentence(result, scale)}".strip() if scale else ""
 

@@ -18,9 +18,9 @@ class Survey:
     measured_at: str
     """The time of its readings, in ISO 8601."""
     max_thickness: Interval
-    """Its greatest thickness [m]."""
+    """The inversion's greatest thickness [m]."""
     mean_thickness: Interval
-    """Its mean thickness [m]."""
+    """The inversion's mean thickness [m]."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -34,11 +34,11 @@ class TrendResult(ForecastResult):
     inversions: tuple[Survey, ...]
     """The inversions that were used, by date."""
     set_aside: Mapping[str, str]
-    """Why each of the others was left out, by folder."""
+    """Why each unusable inversion was left out, by folder."""
     times: tuple[float, ...] = detail()
-    """Of the inversions, since 1970 [s]."""
+    """The times of the inversions, since 1970 [s]."""
     cleaning_times: tuple[float, ...] = detail()
-    """Of the cleanings, since 1970 [s]."""
+    """The times of the cleanings, since 1970 [s]."""
 
     def summary(self) -> str:
         first, last = (self.calendar.words(time) for time in (self.times[0], self.times[-1]))

@@ -67,7 +67,7 @@ def test_a_cleaning_starts_the_growth_afresh(tmp_path):
     result = fem_fouling.trend([inversion(tmp_path, *survey) for survey in surveys])
     assert [days(text) for text in result.cleanings] == [45]
     assert days(result.limit_date) == pytest.approx(240, abs=1)
-    assert any("assumes it is linear" in warning for warning in result.warnings)
+    assert "linear_growth_assumed" in result.warning_codes
 
 
 def test_one_inversion_after_a_cleaning_gives_no_forecast(tmp_path):
@@ -88,6 +88,11 @@ def test_a_passed_limit_is_dated_between_the_inversions(tmp_path):
     assert (result.verdict, days(result.limit_date)) == ("over_limit", pytest.approx(50, abs=1))
 
 
+def test_the_verdict_is_the_latest_inversions_where_the_limit_is_probably_not_passed(tmp_path):
+    folders = [inversion(tmp_path, 0, 1.5), inversion(tmp_path, 100, 2.01, probability_over_limit=0.4)]
+    assert fem_fouling.trend(folders).verdict == "fouled"
+
+
 def test_doubtful_inversions_are_set_aside_by_name(tmp_path):
     folders = [
         inversion(tmp_path, 0, 0.5),
@@ -97,6 +102,7 @@ def test_doubtful_inversions_are_set_aside_by_name(tmp_path):
     ]
     result = fem_fouling.trend(folders)
     assert list(result.set_aside) == ["day20", "day40"]
+    assert result.warning_codes.count("inversion_set_aside") == 2
     assert days(result.limit_date) == pytest.approx(150, abs=1)
 
 

@@ -59,13 +59,12 @@ def test_a_level_that_was_always_over_the_limit_passed_it_at_the_start():
 
 def test_a_history_that_no_curve_follows_is_said_to_be_so():
     found = forecast(series(TIMES / 100 + 0.1 * np.sin(TIMES / 4)), 1.5, passed=False)
-    assert "follows no growth curve" in found.warnings[0]
+    assert [warning.code for warning in found.warnings] == ["irregular_growth"]
 
 
 def test_block_means_keep_every_row():
     means, counts = block_means(np.arange(10.0), 3)
-    assert counts.sum() == 10
-    assert means @ counts == 45
+    assert (means.tolist(), counts.tolist()) == ([1, 4.5, 8], [3, 4, 3])
 
 
 def test_row_noise_ignores_steps_and_drift():

@@ -22,7 +22,7 @@ from fem_fouling.units.quantities import (
 )
 
 _MEGAWATT_HOUR = 3.6e9  # J
-_MOST_MONEY = 1e15
+_MOST_MONEY = 1e15  # beyond any price, and it keeps infinity out
 type SideName = Literal["tube", "shell", "hot", "cold"]
 type Method = Literal["fitted", "published"]
 
@@ -43,13 +43,13 @@ Money = Annotated[float, PlainValidator(_read_money)]
 
 class CostsTable(Table):
     currency: str = ""
-    energy_per_MWh: Money  # of lost duty
+    energy_per_MWh: Money  # the price of lost duty
     cleaning: Money | None = None
     downtime: Annotated[float, quantity("time", "non-negative")] = 0.0
 
     @property
     def energy_price(self) -> float:
-        """Per joule."""
+        """The price of a joule of lost duty."""
         return self.energy_per_MWh / _MEGAWATT_HOUR
 
 
@@ -112,9 +112,9 @@ class LogTable(Table):
 class MonitorTable(Table):
     method: Annotated[Method, ANY_CASE] = "fitted"
     temperature_accuracy: TemperatureDifference = 0.2  # one standard deviation of a thermometer's offset
-    flow_uncertainty: Share = 0.02  # and of a flow meter's scale
+    flow_uncertainty: Share = 0.02  # one standard deviation of a flow meter's scale
     balance_tolerance: Share = 0.1
-    shutdown_flow: Fraction = 0.1  # of the usual flow
+    shutdown_flow: Fraction = 0.1  # the share of the usual flow below which the unit stands
     settling_time: Annotated[float, quantity("time", "non-negative")] = 900.0
 
     @model_validator(mode="after")
@@ -147,7 +147,7 @@ class ExchangerCase(CaseFile):
         return {name: table for name, table in tables.items() if table is not None}
 
     def passage(self, side: SideName | None) -> SideName | None:
-        """Whether a side is the "tube" or the "shell" side; None if the case does not say."""
+        """Return whether a side is the "tube" or the "shell" side; None if the case does not say."""
         if self.exchanger.type == "plate":
             return None
         if side in ("hot", "cold"):

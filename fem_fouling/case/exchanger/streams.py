@@ -21,7 +21,7 @@ from fem_fouling.units.quantities import (
     written_unit,
 )
 
-_GRADING = 313.15  # K
+_GRADING = 313.15  # K; oils are graded by their kinematic viscosity at 40 °C
 
 
 class LogColumn(Table):
@@ -33,7 +33,7 @@ type Source = float | LogColumn
 
 
 def _logged(kind: Kind, sign: Sign = "positive") -> PlainValidator:
-    """For a measured quantity: a constant, or a column of the log."""
+    """Return the reader of a measured quantity, which is a constant or a column of the log."""
 
     def read(raw: object, info: ValidationInfo) -> Source:
         if isinstance(raw, Mapping) and "value" not in raw:
@@ -51,7 +51,7 @@ def _logged(kind: Kind, sign: Sign = "positive") -> PlainValidator:
 
 
 def _read_viscosity(raw: object, info: ValidationInfo) -> float:
-    """A kinematic one is multiplied by the stated density, or by the named liquid's where oils are graded."""
+    """Read a viscosity. A kinematic one is multiplied by the stated density, or by the liquid's at 40 °C."""
     if kind_of(written_unit(raw)) != "kinematic_viscosity":
         return read_quantity(raw, "viscosity")
     density = info.data.get("density")
@@ -117,7 +117,7 @@ class SideTable(Table):
     @model_validator(mode="before")
     @classmethod
     def _standard_volume_is_a_mass(cls, data: Any) -> Any:
-        """In place, so that a fault is found under the key that it is reported for."""
+        """Make a standard volume flow a mass flow. In place, so that a fault is found under that key."""
         is_open = isinstance(data, dict) and "mass_flow" not in data
         if is_open and is_standard(written_unit(data.get("volume_flow"))):
             data["mass_flow"] = data.pop("volume_flow")

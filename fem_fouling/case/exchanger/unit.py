@@ -54,7 +54,7 @@ class Bundle:
         return pi / 4 * self.inner_diameter**2 * self.tubes / self.passes
 
     def shell_passage(self) -> tuple[float, float] | None:
-        """The shell stream's flow area, and the length in its Reynolds number; None without a shell."""
+        """Return the shell stream's flow area, and the length in its Reynolds number, if there is a shell."""
         shell, tube = self.shell_diameter, self.outer_diameter
         if shell is None:
             return None
@@ -65,7 +65,7 @@ class Bundle:
 
 
 def _read_wall(raw: object) -> float:
-    """A length, or a gauge. Exchanger tubes are ordered in Birmingham gauge, so "16 ga" means that."""
+    """Read a length or a gauge. Exchanger tubes are ordered in Birmingham gauge, so "16 ga" means that."""
     if not (isinstance(raw, str) and (gauge := _GAUGE.fullmatch(raw.strip()))):
         return read_quantity(raw, "length")
     from fluids.piping import t_from_gauge

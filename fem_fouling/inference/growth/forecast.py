@@ -1,4 +1,12 @@
-"""When a growing deposit will reach its limit, and how far to trust that."""
+"""Growth curves of a deposit, when they reach a limit, and how far to trust that.
+
+Every curve is y = y₀ + rate · p(s), where s is the time since growth set in and k sets the bend:
+
+    p = (1 − exp(−k s)) / k      linear at k = 0, asymptotic above, accelerating below
+    p = (√(1 + 2 k s) − 1) / k   falling rate: slower as the layer thickens, but without an end
+
+For a given onset and bend the fit is linear, so a grid gives the whole posterior without a search.
+"""
 
 from dataclasses import dataclass, replace
 from typing import Literal
@@ -6,18 +14,21 @@ from typing import Literal
 import numpy as np
 
 from fem_fouling.arrays import Booleans, Floats
-from fem_fouling.inference.growth.series import DAY, Series
+from fem_fouling.caution import Caution
+from fem_fouling.inference.growth.series import DAY, YEAR, Series
+from fem_fouling.interval import TAIL
 
 type Shape = Literal["linear", "asymptotic", "falling-rate", "accelerating"]
 
-_DRAWS = 4000
-_BENDS = np.concatenate([np.geomspace(0.05, 30, 240), -np.geomspace(0.05, 3, 50)])  # k times the span
+_DRAWS = 4000  # a hundred then lie beyond each end of a range
+# The grid. Bends are k times the span, from nearly straight to level within its first tenth.
+_BENDS = np.concatenate([np.geomspace(0.05, 30, 240), -np.geomspace(0.05, 3, 50)])
 _FALLING_BENDS = np.geomspace(0.5, 1e4, 60)
 _ONSETS = np.linspace(0, 0.9, 41)[1:] ** 2  # as fractions of the span
-POINTS_FOR_BEND, _POINTS_FOR_ONSET = 4, 6
-HORIZON = 50 * 365.25 * DAY  # a later date is reported as none
-_FAR = 3.0  # times the span of the data
-_POOR_FIT = 3.0
+POINTS_FOR_BEND, _POINTS_FOR_ONSET = 4, 6  # one and two more than such a curve has parameters
+HORIZON = 50 * YEAR  # beyond any plant's life: a later date is reported as none
+_FAR = 3.0  # a date this many spans of the data ahead gets a warning; a judgement
+_POOR_FIT = 3.0  # so does a scatter this many times what the errors explain
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,13 +39,13 @@ class Curves:
     rate: Floats  # per second, at the onset
     onset: Floats  # s
     bend: Floats  # k, 1/s
-    falling: Booleans  # of the falling-rate kind
+    falling: Booleans  # whether the curve is of the falling-rate kind
 
     def first(self, count: int) -> "Curves":
         return Curves(**{name: values[:count] for name, values in vars(self).items()})
 
     def at(self, times: Floats) -> Floats:
-        """Values by curve and time."""
+        """Return the values by curve and time."""
         return self.initial[:, None] + self.rate[:, None] * _progress(
             times, self.onset, self.bend, self.falling
         )
@@ -44,7 +55,7 @@ class Curves:
         return self.rate * np.where(self.falling, (1 + 2 * np.abs(bent)) ** -0.5, np.exp(-bent))
 
     def reach(self, limit: float) -> Floats:
-        """When each curve reaches the limit: its onset if it starts above, infinity if it never does."""
+        """Return when each curve reaches the limit: its onset if it starts above, and infinity for never."""
         with np.errstate(all="ignore"):
             straight = (limit - self.initial) / self.rate
             wait = np.where(self.bend == 0, straight, -np.log1p(-self.bend * straight) / self.bend)
@@ -77,15 +88,15 @@ class Growth:
         return float(best.initial[0] + best.rate[0] / best.bend[0]) if self.shape == "asymptotic" else None
 
     def rate(self) -> tuple[float, float, float]:
-        """Growth per second at the last point, and its 95 % range."""
+        """Return the growth per second at the last point, and its 95 % range."""
         return _with_range(self.best.slope(self.end), self.draws.slope(self.end))
 
     def limit_time(self, limit: float) -> tuple[float, float, float]:
-        """When the limit is reached, and its 95 % range. Infinity stands for never."""
+        """Return when the limit is reached, and its 95 % range. Infinity stands for never."""
         return _with_range(self.best.reach(limit), self.draws.reach(limit))
 
     def band(self, times: Floats) -> tuple[Floats, Floats, Floats]:
-        """The best curve and the 95 % band around it."""
+        """Return the best curve and the 95 % band around it."""
         lower, upper = _range(self.draws.at(times))
         return self.best.at(times)[0], lower, upper
 
@@ -141,7 +152,7 @@ def _progress(times: Floats, onset: Floats, bend: Floats, falling: Booleans) -> 
 
 
 def _grid(start: float, span: float, points: int) -> tuple[Floats, Floats, Booleans, Floats]:
-    """Onsets, bends, their kind and their prior. No delay, and no bend, each has even odds."""
+    """Return onsets, bends, their kinds and their prior, which gives even odds to no delay and to no bend."""
 
     def axis(others: Floats, allowed: bool) -> tuple[Floats, Floats]:
         count = others.size if allowed else 0
@@ -155,7 +166,7 @@ def _grid(start: float, span: float, points: int) -> tuple[Floats, Floats, Boole
 
 
 def _inflation(residuals: Floats) -> float:
-    """By how much the variances were too small, given the scatter and whether it comes in waves."""
+    """Return the factor by which the variances were too small, given the scatter and its autocorrelation."""
     scatter = float(residuals @ residuals) / max(residuals.size - 2, 1)
     if residuals.size >= 10 and scatter > 0:
         memory = float(np.clip(residuals[1:] @ residuals[:-1] / (residuals @ residuals), 0.0, 0.95))
@@ -164,7 +175,7 @@ def _inflation(residuals: Floats) -> float:
 
 
 def _range(draws: Floats) -> Floats:
-    return np.quantile(draws, [0.025, 0.975], axis=0, method="nearest")  # no arithmetic on infinities
+    return np.quantile(draws, [TAIL, 1 - TAIL], axis=0, method="nearest")  # no arithmetic on infinities
 
 
 def _with_range(best: Floats, draws: Floats) -> tuple[float, float, float]:
@@ -174,7 +185,7 @@ def _with_range(best: Floats, draws: Floats) -> tuple[float, float, float]:
 
 @dataclass(frozen=True, eq=False)
 class Forecast:
-    """Times are in seconds; None stands for no date in sight."""
+    """The growth, and the time [s] at which it reaches the limit, with its range. None stands for no date."""
 
     growth: Growth
     limit_time: float | None = None
@@ -182,26 +193,28 @@ class Forecast:
     latest: float | None = None
 
     @property
-    def warnings(self) -> list[str]:
+    def warnings(self) -> list[Caution]:
         growth, found = self.growth, []
         span = growth.end - growth.start
         if self.limit_time is not None and self.limit_time - growth.end > _FAR * span:
-            found.append(
+            words = (
                 f"The limit date lies {(self.limit_time - growth.end) / DAY:,.0f} days past data that span "
                 f"{span / DAY:.3g}: it holds only if the deposit keeps growing as it has."
             )
+            found.append(Caution("distant_forecast", words))
         if growth.grows and growth.misfit > _POOR_FIT:
-            found.append(
+            words = (
                 f"The deposit follows no growth curve closely: it strays {growth.misfit:.1f} times as far "
                 "as its errors explain. The ranges are widened for that, but take the forecast as rough."
             )
+            found.append(Caution("irregular_growth", words))
         return found
 
 
 def forecast(series: Series, limit: float | None, *, passed: bool, changed: bool = True) -> Forecast:
     """Fit the run since the last cleaning. `passed` says whether the latest estimate is over the limit.
 
-    Without `changed`, a better estimate than these curves has found no deposit, and no growth is reported.
+    Pass changed=False if a better estimate than these curves found no deposit: no growth is then reported.
     """
     growth = fit_growth(series)
     growth = growth if changed else replace(growth, grows=False)

@@ -8,15 +8,15 @@ from fem_fouling.inference.growth.series import Series, is_cleaning
 from fem_fouling.interval import Z95
 from fem_fouling.readings.inversions import Inversion
 
-_LEAST_OWN_SHARE = 0.1  # of the variance: inputs such as the weather differ a little from day to day
-_LEAST_DEVIATION = 1e-6  # m
+_LEAST_OWN_SHARE = 0.1  # the least share of the variance that is not shared, since the weather differs
+_LEAST_DEVIATION = 1e-6  # m; it keeps the covariance invertible if a range has no width
 
 
 def survey_series(inversions: Sequence[Inversion]) -> Series:
-    """The greatest thickness. A wrong input is wrong in every inversion, so more of them do not reduce it.
+    """Return the greatest thickness as a series.
 
-    Unresolved detail may or may not recur, so it counts both as noise and as shared. Without an error budget,
-    so does the whole range.
+    A wrong input is wrong in every inversion, so more of them do not reduce it. Unresolved detail may or may
+    not recur, so it counts both as noise and as shared. Without an error budget, so does the whole range.
     """
     value, lower, upper = np.array([inversion.greatest for inversion in inversions]).T
     deviation = np.maximum((upper - lower) / (2 * Z95), _LEAST_DEVIATION)
@@ -29,7 +29,7 @@ def survey_series(inversions: Sequence[Inversion]) -> Series:
 
 
 def last_run(series: Series, cleaned: Sequence[float]) -> tuple[Series, list[float]]:
-    """The series since the last cleaning, and the times of all cleanings.
+    """Return the series since the last cleaning, and the times of all cleanings.
 
     A known cleaning replaces one found between the same two inversions, and adds a point of no deposit.
     """
@@ -43,15 +43,11 @@ def last_run(series: Series, cleaned: Sequence[float]) -> tuple[Series, list[flo
         return run, cleanings
     # The cleaned wall is taken to be known as well as the best inversion after it.
     variances = np.append(run.deviation.min(), run.deviation) ** 2
-    times, values, shared = (
-        np.append(cleanings[-1], run.times),
-        np.append(0, run.values),
-        np.append(0, run.shared),
-    )
-    return Series(times, values, np.diag(variances), shared), cleanings
+    times, values = np.append(cleanings[-1], run.times), np.append(0, run.values)
+    return Series(times, values, np.diag(variances), np.append(0, run.shared)), cleanings
 
 
 def _after_cleanings(series: Series) -> list[int]:
-    """The inversions that follow a cleaning."""
+    """Return the indices of the inversions that follow a cleaning."""
     deviation = np.hypot(series.deviation[:-1], series.deviation[1:])
     return [int(k) + 1 for k in np.flatnonzero(is_cleaning(series.values[:-1], series.values[1:], deviation))]

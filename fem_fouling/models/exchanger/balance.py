@@ -27,7 +27,7 @@ class Passage:
     outlet: Floats
     outlet_enthalpy: Floats
     mass_flow: Floats | None  # None only for a condensing or boiling stream without a meter
-    duty: Floats | None  # by its own instruments, if they suffice
+    duty: Floats | None  # the duty by this side's instruments alone, if they suffice
 
     @property
     def change(self) -> Floats:
@@ -36,11 +36,13 @@ class Passage:
 
 @dataclass(frozen=True, eq=False)
 class Balance:
+    """The duty and the mean temperature difference of each row."""
+
     hot: Passage
     cold: Passage
     duty: Floats
     imbalance: Floats  # hot duty less cold duty, over their mean; NaN unless both are measured
-    imbalance_deviation: Floats  # what the instruments' accuracy explains of it
+    imbalance_deviation: Floats  # the standard deviation that the instruments' accuracy gives the imbalance
     log_mean: Floats
     correction: Floats  # F
     mean_difference: Floats
@@ -57,7 +59,7 @@ class Balance:
 
     @property
     def effectiveness(self) -> Floats:
-        """The stream of the smaller capacity rate changes most."""
+        """The change of the stream with the smaller capacity rate, over the difference of the inlets."""
         change: Floats = np.maximum(-self.hot.change, self.cold.change)
         return change / self.drive
 
@@ -77,7 +79,7 @@ def strike_balance(hot: Stream, cold: Stream, case: ExchangerCase) -> Balance:
 
 
 def instrument_effects(balance: Balance, case: ExchangerCase) -> list[Floats]:
-    """What one standard deviation of each instrument's lasting error adds to 1 / UA, as a share of it."""
+    """Return the share that one standard deviation of each instrument's lasting error adds to 1 / UA."""
     hot, cold = balance.hot.stream, balance.cold.stream
     step = 1e-3  # standard deviations
     shifted = chain(
@@ -88,7 +90,10 @@ def instrument_effects(balance: Balance, case: ExchangerCase) -> list[Floats]:
 
 
 def _shifted(stream: Stream, model: MonitorTable, step: float) -> list[Stream]:
-    """A flow meter's error only scales 1 / UA, unless the ratio of both flows stands in for an outlet."""
+    """Return the stream with each instrument in turn off by `step` standard deviations.
+
+    A flow meter's error only scales 1 / UA, and is left out unless the flows stand in for an outlet.
+    """
     offset = step * model.temperature_accuracy
     if stream.bulk is None:  # the gauge that gives the saturation temperature
         assert stream.outlet is not None
@@ -107,7 +112,7 @@ def _shifted(stream: Stream, model: MonitorTable, step: float) -> list[Stream]:
 
 
 def _settled(passage: Passage) -> Stream:
-    """A stream whose outlet was unknown can now have its properties at the mean temperature."""
+    """Return the stream with its properties at the mean temperature, now that its outlet is known."""
     stream = passage.stream
     return stream.at_mean_temperature(passage.outlet) if stream.outlet is None else stream
 
@@ -139,14 +144,14 @@ def _balance(hot: Stream, cold: Stream, case: ExchangerCase, zones: Zones | None
 
 
 def _end_differences(hot: Passage, cold: Passage, case: ExchangerCase) -> tuple[Floats, Floats]:
-    """At the hot inlet, and at the hot outlet."""
+    """Return the temperature differences at the hot inlet and at the hot outlet."""
     if case.exchanger.flow == "parallel":
         return hot.stream.inlet - cold.stream.inlet, hot.outlet - cold.outlet
     return hot.stream.inlet - cold.outlet, hot.outlet - cold.stream.inlet
 
 
 def _own_duty(stream: Stream, sign: float, model: MonitorTable) -> tuple[Floats, Floats] | None:
-    """The duty by one side's instruments, and its variance."""
+    """Return the duty by one side's instruments, and its variance."""
     if stream.mass_flow is None or stream.outlet_enthalpy is None:
         return None
     duty = sign * stream.mass_flow * (stream.outlet_enthalpy - stream.inlet_enthalpy)

@@ -1,8 +1,7 @@
 """The resistance of each film by the textbook, for the usable rows of a log."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import cast
+from typing import Any
 
 import ht
 import numpy as np
@@ -11,35 +10,36 @@ from fem_fouling.arrays import Floats, Integers
 from fem_fouling.case.exchanger.file import ExchangerCase, SideName
 from fem_fouling.case.exchanger.unit import Bundle
 from fem_fouling.models.exchanger.balance import Balance, Passage
-from fem_fouling.physics.friction import LAMINAR_LIMIT, TURBULENT_LIMIT, turbulent_darcy_factor
+from fem_fouling.physics.friction import LAMINAR_LIMIT, TURBULENT_LIMIT
+from fem_fouling.physics.inner_film import turbulent_nusselt
 
 # ht annotates these for floats, but they are plain arithmetic.
-_dittus_boelter = cast(Callable[..., Floats], ht.turbulent_Dittus_Boelter)
-_gnielinski = cast(Callable[..., Floats], ht.turbulent_Gnielinski)
-_hausen = cast(Callable[..., Floats], ht.laminar_entry_thermal_Hausen)
-# Starting points for the fit, where there is no correlation to go by.
-_SATURATED_FILM = {
-    "condensing": (8000.0, 0.15),
-    "boiling": (4000.0, 0.4),
-}  # W/(m² K); uncertainty of the flux's exponent
-_SENSIBLE_SHARE, _SATURATED_SHARE = 0.45, 0.2  # of 1 / UA
-_FLOW_EXPONENT: dict[SideName | None, float] = {"tube": 0.8, "shell": 0.6}
+_dittus_boelter: Any = ht.turbulent_Dittus_Boelter
+_hausen: Any = ht.laminar_entry_thermal_Hausen  # the mean over a tube's length; physics has the local value
+
+# Starting points for the fit, where there is no correlation to go by. All are judgements.
+# A typical film coefficient [W/(m² K)], and the standard deviation of its exponent in the heat flux:
+_SATURATED_FILM = {"condensing": (8000.0, 0.15), "boiling": (4000.0, 0.4)}
+_SENSIBLE_SHARE, _SATURATED_SHARE = 0.45, 0.2  # a film's share of 1 / UA
+_FLOW_EXPONENT: dict[SideName | None, float] = {"tube": 0.8, "shell": 0.6}  # as Dittus-Boelter and Donohue
 _PLATE_EXPONENT = 0.7  # ht's Nu_plate_Kumar has 0.66 to 0.73; also midway for a side of unknown kind
-_GIVEN_UNCERTAINTY, _GUESSED_UNCERTAINTY = 0.2, 0.6  # of a film's size
-_REYNOLDS_UNCERTAINTY, _PRANDTL_UNCERTAINTY = 0.1, 0.07  # of the exponents
-_LAMINAR_UNCERTAINTY = 0.3  # they run from 0 to beyond 1/3 with the entry length and with buoyancy
+_GIVEN_UNCERTAINTY, _GUESSED_UNCERTAINTY = 0.2, 0.6  # relative standard deviations of a film's size
+_REYNOLDS_UNCERTAINTY, _PRANDTL_UNCERTAINTY = 0.1, 0.07  # standard deviations of the exponents
+_LAMINAR_UNCERTAINTY = 0.3  # laminar exponents run from 0 to beyond 1/3, with entry length and buoyancy
 _UNKNOWN_REGIME_UNCERTAINTY = 0.2  # without a Reynolds number the exponent may be 1/3 or 0.8
 
 
 @dataclass(frozen=True)
 class Correlation:
+    """A law for the Nusselt number, with the range of Reynolds numbers in which it holds."""
+
     name: str
     uncertainty: float  # relative standard deviation that the fit starts from
-    low: float  # Reynolds numbers
+    low: float
     high: float
 
     def stretch(self, reynolds: Floats) -> str | None:
-        """In words, how far a log leaves the range, if it does."""
+        """Say how far a log leaves the range, if it does."""
         outside = float(np.mean((reynolds < self.low) | (reynolds > self.high)))
         if outside < 0.01:
             return None
@@ -58,46 +58,22 @@ GNIELINSKI = Correlation("Gnielinski", 0.2, TURBULENT_LIMIT, 5e6)
 HAUSEN = Correlation("Hausen, laminar", 0.4, 0, LAMINAR_LIMIT)
 
 
-def donohue(reynolds: Floats, prandtl: Floats) -> Floats:
-    """Across a baffled bundle, on the tubes' outer diameter. ht does not have it."""
-    return 0.23 * reynolds**0.6 * np.cbrt(prandtl)
-
-
-def wall_viscosity_factor(bulk: Floats, wall: Floats) -> Floats:
-    """(μ / μ_w)^0.14, or 1 where the wall is beyond the fluid's range."""
-    return np.nan_to_num(bulk / wall, nan=1.0) ** 0.14
-
-
-def dittus_boelter(reynolds: Floats, prandtl: Floats) -> Floats:
-    """As the published method has it, with Pr^0.3 whichever side is hot."""
-    return _dittus_boelter(reynolds, prandtl, heating=False)
-
-
-def along_duct(
-    reynolds: Floats, prandtl: Floats, length: float, diameter: float
-) -> tuple[Correlation, Floats]:
-    """Laminar, turbulent, and a straight line between them, so that no change of flow meets a jump."""
-    slow, fast = np.minimum(reynolds, LAMINAR_LIMIT), np.maximum(reynolds, TURBULENT_LIMIT)
-    laminar = _hausen(slow, prandtl, length, diameter)
-    turbulent = _gnielinski(fast, prandtl, turbulent_darcy_factor(fast))
-    nusselt = laminar + np.interp(reynolds, [LAMINAR_LIMIT, TURBULENT_LIMIT], [0, 1]) * (turbulent - laminar)
-    return HAUSEN if np.median(reynolds) < LAMINAR_LIMIT else GNIELINSKI, nusselt
-
-
 @dataclass(frozen=True, eq=False)
 class Film:
+    """One side's film in each usable row, as the fit's starting point."""
+
     side: SideName
     source: str
     resistance: Floats  # K/W
-    uncertainty: float  # relative standard deviation of that, before any fit
-    # Quantities of which it is a power, each with the standard deviation of that exponent.
+    uncertainty: float  # relative standard deviation of the resistance, before any fit
+    # Quantities of which the resistance is a power, each with the standard deviation of that exponent.
     groups: tuple[tuple[Floats, float], ...] = ()
     reynolds: Floats | None = None
     out_of_range: str | None = None  # how the correlation is stretched, in words
     flow: tuple[float, float] | None = None  # the median mass flow, and the film coefficient's exponent in it
 
     def with_design_point(self, design_flow: float | None) -> "Film":
-        """With one more row: the median one, moved to the data sheet's flow if that is known."""
+        """Return the film with one more row: the median one, moved to the design flow if that is known."""
         flow, exponent = self.flow or (1.0, 0.0)
         ratio = design_flow / flow if design_flow and self.flow else 1.0
         groups = tuple(
@@ -109,28 +85,21 @@ class Film:
 
 
 def film(passage: Passage, balance: Balance, rows: Integers, case: ExchangerCase) -> Film:
-    """With no geometry, a film keeps its dependence on the flow and takes a usual share of 1 / UA."""
+    """Return one side's film. With no geometry it is a power of the flow, and a usual share of 1 / UA."""
     stream, bundle = passage.stream, case.exchanger.bundle
     side, area = stream.side, surface_area(case, stream.side)
     place = case.passage(side)
     whole = rated_resistance(case) or float(np.quantile(balance.resistance[rows], 0.1))
     stated = case.sides[side].film_coefficient
     given = 1 / (stated * area) if stated and area else None
+    doubt = _GIVEN_UNCERTAINTY if given else _GUESSED_UNCERTAINTY
 
     if stream.bulk is None or stream.medium is None or passage.mass_flow is None:
         phase = "condensing" if passage is balance.hot else "boiling"
         coefficient, flux_uncertainty = _SATURATED_FILM[phase]
         typical = min(1 / (coefficient * area), whole / 2) if area else _SATURATED_SHARE * whole
-        source, uncertainty = (
-            ("given", _GIVEN_UNCERTAINTY) if given else (f"typical of {phase}", _GUESSED_UNCERTAINTY)
-        )
-        return Film(
-            side,
-            source,
-            np.full(rows.size, given or typical),
-            uncertainty,
-            ((balance.duty[rows], flux_uncertainty),),
-        )
+        source, resistance = "given" if given else f"typical of {phase}", np.full(rows.size, given or typical)
+        return Film(side, source, resistance, doubt, ((balance.duty[rows], flux_uncertainty),))
 
     flow, bulk = passage.mass_flow[rows], stream.bulk
     viscosity, conductivity = bulk.viscosity[rows], bulk.conductivity[rows]
@@ -141,45 +110,40 @@ def film(passage: Passage, balance: Balance, rows: Integers, case: ExchangerCase
     if given or not (bundle and duct and area):
         shape = 1 / (conductivity * (flow / viscosity) ** exponent * np.cbrt(prandtl))
         groups = ((flow / viscosity, _UNKNOWN_REGIME_UNCERTAINTY), groups[1])
-        source, uncertainty = (
-            ("given", _GIVEN_UNCERTAINTY) if given else ("power of the flow", _GUESSED_UNCERTAINTY)
-        )
+        source = "given" if given else "power of the flow"
         resistance = (given or _SENSIBLE_SHARE * whole) * shape / np.median(shape)
-        return Film(side, source, resistance, uncertainty, groups, flow=(usual_flow, exponent))
+        return Film(side, source, resistance, doubt, groups, flow=(usual_flow, exponent))
 
     flow_area, diameter = duct
     reynolds = flow * diameter / (flow_area * viscosity)
     if place == "shell" and bundle.baffle_spacing:
-        correlation, nusselt = DONOHUE, donohue(reynolds, prandtl)
+        correlation, nusselt = DONOHUE, 0.23 * reynolds**0.6 * np.cbrt(prandtl)  # ht does not have it
         rise = balance.duty[rows] * diameter / (nusselt * conductivity * area)
         surface = ((stream.inlet + passage.outlet) / 2)[rows] + np.copysign(rise, passage.change[rows])
         at_wall = stream.medium.properties(surface, stream.pressures[0][rows], gas=stream.gaseous)
-        nusselt *= wall_viscosity_factor(viscosity, at_wall.viscosity)
-    elif case.model.method == "published":
-        correlation, nusselt = DITTUS_BOELTER, dittus_boelter(reynolds, prandtl)
+        nusselt *= np.nan_to_num(viscosity / at_wall.viscosity, nan=1.0) ** 0.14  # NaN: beyond the fluid
+    elif case.model.method == "published":  # it has Pr^0.3, whichever side is hot
+        correlation, nusselt = DITTUS_BOELTER, _dittus_boelter(reynolds, prandtl, heating=False)
     else:
-        correlation, nusselt = along_duct(reynolds, prandtl, bundle.length, diameter)
+        correlation, nusselt = _along_duct(reynolds, prandtl, bundle.length, diameter)
     if correlation is HAUSEN:
         exponent = 1 / 3
         groups = ((reynolds, _LAMINAR_UNCERTAINTY), (prandtl, _LAMINAR_UNCERTAINTY))
-    uncertainty = (
-        correlation.uncertainty if place == "tube" else max(correlation.uncertainty, DONOHUE.uncertainty)
-    )
-    resistance = diameter / (nusselt * conductivity * area)
-    return Film(
-        side,
-        correlation.name,
-        resistance,
-        uncertainty,
-        groups,
-        reynolds,
-        correlation.stretch(reynolds),
-        (usual_flow, exponent),
-    )
+    doubt = correlation.uncertainty if place == "tube" else max(correlation.uncertainty, DONOHUE.uncertainty)
+    resistance, stretch = diameter / (nusselt * conductivity * area), correlation.stretch(reynolds)
+    return Film(side, correlation.name, resistance, doubt, groups, reynolds, stretch, (usual_flow, exponent))
+
+
+def _along_duct(reynolds: Floats, prandtl: Floats, length: float, bore: float) -> tuple[Correlation, Floats]:
+    """Return the Nusselt number, linear between laminar and turbulent flow so that it has no jump."""
+    laminar = _hausen(np.minimum(reynolds, LAMINAR_LIMIT), prandtl, length, bore)
+    turbulent = turbulent_nusselt(np.maximum(reynolds, TURBULENT_LIMIT), prandtl)
+    nusselt = laminar + np.interp(reynolds, [LAMINAR_LIMIT, TURBULENT_LIMIT], [0, 1]) * (turbulent - laminar)
+    return HAUSEN if np.median(reynolds) < LAMINAR_LIMIT else GNIELINSKI, nusselt
 
 
 def surface_area(case: ExchangerCase, side: SideName | None) -> float | None:
-    """Each film acts on its own surface. Without the tubes' diameters, the wall is taken as flat."""
+    """Return the area of one side's surface. Without the tubes' diameters, the wall is taken as flat."""
     area, bundle = case.exchanger.outer_area, case.exchanger.bundle
     if area and bundle and case.passage(side) == "tube":
         return area * bundle.inner_diameter / bundle.outer_diameter
@@ -187,7 +151,7 @@ def surface_area(case: ExchangerCase, side: SideName | None) -> float | None:
 
 
 def rated_resistance(case: ExchangerCase) -> float | None:
-    """1 / UA [K/W] by the data sheet's clean U."""
+    """Return 1 / UA [K/W] by the data sheet's clean U."""
     unit = case.exchanger
     return 1 / (unit.clean_U.value * unit.outer_area) if unit.clean_U and unit.outer_area else None
 
@@ -203,6 +167,7 @@ def wall_resistance(case: ExchangerCase) -> float:
 
 
 def _duct(bundle: Bundle | None, side: SideName | None) -> tuple[float, float] | None:
+    """Return a side's flow area and the length in its Reynolds number, if the case gives them."""
     if bundle is None or side is None:
         return None
     return (bundle.tube_flow_area, bundle.inner_diameter) if side == "tube" else bundle.shell_passage()

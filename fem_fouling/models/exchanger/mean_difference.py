@@ -1,7 +1,13 @@
 """The mean temperature difference of an exchanger, for whole columns at once.
 
-`ht` has these for single numbers, and loses its digits as the capacity rates become equal. The forms here
-have no such point. An impossible set of temperatures gives NaN.
+`ht` has the log mean and F for single numbers, and loses its digits as the capacity rates become equal. The
+forms here have no such point. An impossible set of temperatures gives NaN.
+
+Where a stream's temperature is not linear in the heat that it has passed,
+
+    1 / ΔT_m = ∫ dq / ΔT(q),   with q the share of the duty, from the hot inlet.
+
+The integral is a sum of log means over zones. Each dew and bubble point is the edge of a zone.
 """
 
 from dataclasses import dataclass
@@ -13,13 +19,13 @@ from numpy.typing import NDArray
 from fem_fouling.arrays import Floats, Integers
 from fem_fouling.models.exchanger.streams import Stream
 
-_ZONES = 20  # of equal duty
-_SAMPLE = 200  # rows that are tried first
+_ZONES = 20  # zones of equal duty; they keep UA within 1 % of an integral in 300 steps
+_SAMPLE = 200  # rows that are tried first, to learn cheaply whether zones are needed
 _NEGLIGIBLE = 1e-3  # change of ΔT_m, as a share: less than a thermometer's resolution is worth
 
 
 def log_mean(first: Floats, second: Floats) -> Floats:
-    """(Δ₁ − Δ₂) / ln(Δ₁ / Δ₂) of the two end differences, which must be positive."""
+    """Return (Δ₁ − Δ₂) / ln(Δ₁ / Δ₂) of the two end differences, which must be positive."""
     with np.errstate(all="ignore"):
         excess = (first - second) / second
         mean = second * np.where(excess == 0, 1.0, excess / np.log1p(excess))
@@ -29,7 +35,7 @@ def log_mean(first: Floats, second: Floats) -> Floats:
 def correction_factor(
     hot_in: Floats, hot_out: Floats, cold_in: Floats, cold_out: Floats, shells: int = 1
 ) -> Floats:
-    """F, for shells in series with an even number of tube passes in each.
+    """Return F, for shells in series with an even number of tube passes in each.
 
     One shell has ΔT_m = D / (2 artanh(D / (Δ₁ + Δ₂))), with D² the sum of both streams' squared changes.
     Equal shells share one F, and their end differences form a geometric series: the first stands for all.
@@ -52,14 +58,14 @@ class Course:
     reverse: bool  # it runs against the hot stream
 
     def edges(self, rows: Integers) -> list[Floats]:
-        """The shares of the duty at its dew and bubble points."""
+        """Return the shares of the duty at its dew and bubble points."""
         dome, start = self.stream.dome, self.stream.inlet_enthalpy[rows]
         ends = () if dome is None else (dome.liquid[rows], dome.vapour[rows])
         shares = [np.clip((end - start) / (self.outlet_enthalpy[rows] - start), 0, 1) for end in ends]
         return [1 - share if self.reverse else share for share in shares]
 
     def curvature(self, shares: NDArray[np.float32], rows: Integers) -> NDArray[np.float32]:
-        """Its temperature at each share, less the straight line between its ends."""
+        """Return the stream's temperature at each share, less the straight line between its ends."""
         stream, found = self.stream, np.zeros_like(shares)
         if stream.medium is None:
             return found
@@ -76,13 +82,13 @@ class Course:
 
 @dataclass(frozen=True, eq=False)
 class Zones:
-    """Arrays by edge and row, in single precision because a log may have a million rows."""
+    """The zones' edges, by edge and row. They are in single precision, as a log may have a million rows."""
 
     shares: NDArray[np.float32]
     curvature: NDArray[np.float32]  # ΔT less the straight line between the ends' differences
 
     def mean_difference(self, first: Floats, second: Floats) -> Floats:
-        """From ΔT at the hot inlet's end and at the other. NaN where the streams would cross."""
+        """Return ΔT_m from ΔT at the hot inlet's end and at the other; NaN where the streams would cross."""
         edges = (
             (share, first + share * (second - first) + curved)
             for share, curved in zip(self.shares, self.curvature, strict=True)
@@ -94,15 +100,13 @@ class Zones:
 
 
 def find_zones(hot: Course, cold: Course, first: Floats, second: Floats) -> Zones | None:
-    """None if the log mean of the two end differences serves, as it does for water against water."""
+    """Return the zones, or None if the log mean of the end differences serves, as it does for two waters."""
     if hot.stream.dome is None and cold.stream.dome is None:
         valid = np.flatnonzero((first > 0) & (second > 0) & hot.stream.known & cold.stream.known)
         rows = valid[:: valid.size // _SAMPLE + 1]
         zoned = _zones(hot, cold, rows).mean_difference(first[rows], second[rows])
-        if (
-            not rows.size
-            or np.mean(~(np.abs(zoned / log_mean(first[rows], second[rows]) - 1) < _NEGLIGIBLE)) <= 0.05
-        ):
+        agrees = np.abs(zoned / log_mean(first[rows], second[rows]) - 1) < _NEGLIGIBLE
+        if not rows.size or np.mean(~agrees) <= 0.05:
             return None
     return _zones(hot, cold, np.arange(first.size))
 

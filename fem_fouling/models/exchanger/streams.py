@@ -1,4 +1,4 @@
-"""One side's stream: its temperatures, enthalpies, mass flow and properties in each row."""
+"""The two streams, from their logged quantities: which is hot, which changes its phase, and their states."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -16,15 +16,15 @@ from fem_fouling.units.convert import ATMOSPHERE, format_quantity
 
 type Logged = Mapping[str, Floats]
 
-_TABLE_MARGIN = 20.0  # K beyond the logged temperatures, and half their range besides
+_TABLE_MARGIN = 20.0  # K tabulated beyond the logged temperatures, with half their range, to reach the wall's
 _NEAR_SATURATION = 3.0  # standard deviations of a thermometer, within which it cannot tell the phase
-_CONTRADICTION = 10.0  # and beyond which it contradicts a stated change of phase
-_LEAST_GLIDE = 0.2  # K; a blend with less is treated as a pure fluid
+_CONTRADICTION = 10.0  # standard deviations, beyond which it contradicts a stated change of phase
+_LEAST_GLIDE = 0.2  # K, a thermometer's default accuracy; a blend with less is treated as a pure fluid
 
 
 @dataclass(frozen=True, eq=False)
 class Stream:
-    """Of a single-phase stream, one of `outlet` and `mass_flow` may be unmeasured."""
+    """One side's state in each row. A single-phase stream may lack either `outlet` or `mass_flow`."""
 
     side: SideName
     inlet: Floats  # K
@@ -36,7 +36,7 @@ class Stream:
     medium: Medium | None = None  # None: it condenses or boils at one temperature
     bulk: Properties[Floats] | None = None  # at the mean temperature; None if the phase changes
     gaseous: bool = False
-    dome: Dome | None = None  # only if it crosses that
+    dome: Dome | None = None  # the two-phase range, if the stream crosses it
 
     @property
     def known(self) -> Booleans:
@@ -56,13 +56,15 @@ class Stream:
 
 
 def usual(values: Floats) -> float:
-    """The size of a quantity while the unit runs, even if it stands for most of the log."""
+    """Return the size of a quantity while the unit runs, even if it stands for most of the log."""
     finite = np.abs(values[np.isfinite(values)])
     return float(np.quantile(finite, 0.9)) if finite.size else 0.0
 
 
 @dataclass(frozen=True, eq=False)
 class _Side:
+    """What the case and the log say of one side."""
+
     name: SideName
     table: SideTable
     logged: Logged
@@ -72,13 +74,15 @@ class _Side:
 
 @dataclass(frozen=True, eq=False)
 class _Setting:
+    """What the two sides share."""
+
     case: ExchangerCase
     running: Booleans  # rows that show the usual state
-    span: tuple[float, float]  # of all temperatures in the unit
+    span: tuple[float, float]  # the least and the greatest temperature to tabulate
 
 
 def build_streams(case: ExchangerCase, logged: Mapping[SideName, Logged]) -> tuple[Stream, Stream]:
-    """The hot stream and the cold one. Raises InputError if a fluid cannot be in its usual logged state."""
+    """Return the hot stream and the cold. Raises InputError if a fluid cannot be in its usual state."""
     first, second = (_side(name, table, logged[name]) for name, table in case.sides.items())
     drive = first.level - second.level
     hot, cold = (first, second) if np.nansum(np.clip(drive, -10, 10)) >= 0 else (second, first)
@@ -93,9 +97,7 @@ def build_streams(case: ExchangerCase, logged: Mapping[SideName, Logged]) -> tup
     running = np.abs(drive) > 0.25 * usual(drive)
     temperatures = np.concatenate([hot.logged.get("inlet_temperature", hot.level), hot.level, cold.level])
     temperatures = np.append(temperatures, cold.logged.get("inlet_temperature", []))
-    low, high = np.nanquantile(
-        temperatures, [0.005, 0.995]
-    )  # not the extremes, which may be a failed sensor's
+    low, high = np.nanquantile(temperatures, [0.005, 0.995])  # the extremes may be a failed sensor's
     margin = _TABLE_MARGIN + (high - low) / 2
     span = (float(low - margin), float(high + margin))
     setting = _Setting(case, running if running.any() else ~running, span)
@@ -157,30 +159,28 @@ def _isothermal(side: _Side, cools: bool) -> Stream:
 
 
 def _two_phase(side: _Side, medium: NamedMedium, setting: _Setting, cools: bool) -> Stream:
-    """An end that is not measured, or lies at a pure fluid's boiling point, is saturated vapour or liquid."""
+    """Build a stream that changes its phase. An end that is unmeasured, or at boiling, is saturated."""
     tolerance = _CONTRADICTION * setting.case.model.temperature_accuracy
     domes, states = [medium.dome(pressure) for pressure in side.pressures], []
     for end, pressure, dome, gas in zip(
         ("inlet", "outlet"), side.pressures, domes, (cools, not cools), strict=True
     ):
-        edge = dome.dew if gas else dome.bubble
+        edge, sign = (dome.dew, -1) if gas else (dome.bubble, 1)  # the sign leads into the dome
         temperature = side.logged.get(f"{end}_temperature", edge)
-        inward = edge - temperature if gas else temperature - edge
+        inward = sign * (temperature - edge)
         glide = dome.dew - dome.bubble
         share = np.where(glide > tolerance, np.clip(inward / glide, 0, 1), 0.0)  # of the way through the dome
         enthalpy = medium.enthalpy(np.where(inward > 0, edge, temperature), pressure, gas=gas)
-        enthalpy += (-1 if gas else 1) * share * (dome.vapour - dome.liquid)
+        enthalpy += sign * share * (dome.vapour - dome.liquid)
         enthalpy[~(inward < glide + tolerance) | ~(dome.vapour > dome.liquid)] = np.nan
-        states.append(
-            (np.where(inward > 0, edge + (-1 if gas else 1) * share * glide, temperature), enthalpy)
-        )
+        states.append((np.where(inward > 0, edge + sign * share * glide, temperature), enthalpy))
     (inlet, entering), (outlet, leaving) = states
     flow = _mass_flow(side, medium, inlet, gas=cools)
     return Stream(side.name, inlet, outlet, flow, entering, leaving, side.pressures, medium, dome=domes[0])
 
 
 def _by_temperatures(side: _Side, setting: _Setting, cools: bool) -> Stream:
-    """A stream of which the case does not say that it changes its phase."""
+    """Build a stream of which the case does not say that it changes its phase."""
     table, inlet, outlet = side.table, side.level, side.logged.get("outlet_temperature")
     given = (table.density, table.viscosity, table.conductivity, table.heat_capacity, None)
     if table.fluid is None:
@@ -193,12 +193,10 @@ def _by_temperatures(side: _Side, setting: _Setting, cools: bool) -> Stream:
     if not (ends and ends.bubble - margin < typical < ends.dew + margin):
         fluid.check(typical)
     gas = phase == "gas" if phase else bool(fluid.is_gas(typical))
-    if phase == "liquid" or substance(table.fluid).backend in (
-        "INCOMP",
-        "OIL",
-    ):  # its pressure hardly matters
+    if phase == "liquid" or substance(table.fluid).backend in ("INCOMP", "OIL"):
+        # A liquid's pressure hardly matters, so the typical one stands in for a bad cell.
         inlet_pressure, outlet_pressure = (np.where(p > 0, p, _typical(p, setting)) for p in side.pressures)
-        side = _Side(side.name, table, side.logged, (inlet_pressure, outlet_pressure), inlet)
+        side = replace(side, pressures=(inlet_pressure, outlet_pressure))
     named = _medium(side, setting, liquid=phase == "liquid")
     last = typical if outlet is None else _typical(outlet, setting)
     if ends and phase != "liquid" and min(typical, last) < ends.dew + margin:
@@ -259,7 +257,7 @@ def _single_phase(
 
 
 def _mass_flow(side: _Side, medium: StatedMedium | NamedMedium, inlet: Floats, *, gas: bool) -> Floats | None:
-    """A volume is metered at the inlet."""
+    """Return the mass flow, if it is logged. A volume is metered at the inlet."""
     if "volume_flow" in side.logged:
         return side.logged["volume_flow"] * medium.properties(inlet, side.pressures[0], gas=gas).density
     return side.logged.get("mass_flow")

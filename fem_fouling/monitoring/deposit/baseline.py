@@ -5,7 +5,7 @@ and an offset of each thermometer. Every term has a prior, so a clean period at 
 what the log leaves open goes into the band.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -16,35 +16,61 @@ from fem_fouling.models.exchanger.films import Film, rated_resistance, wall_resi
 from fem_fouling.monitoring.deposit.loads import Loads
 
 RATING_UNCERTAINTY = 0.05  # of a data sheet's U, unless stated: a judgement that ratings are good to ±10 %
-_CONSTANT_UNCERTAINTY = 0.1  # of 1 / UA
-_WALL_UNCERTAINTY = 0.24  # the same where the wall is unknown: of one of three shares that sum to 1 at random
-_LEAST_VARIATION = 0.01  # of 1 / UA, that shows how the films respond to it
-_COMMON_UNCERTAINTY = 0.1  # of both films together, beyond their mismatch with the reference
+# Standard deviations, as shares of the clean 1 / UA.
+_CONSTANT_UNCERTAINTY = 0.1  # of the constant where the wall's resistance is known; a judgement
+_WALL_UNCERTAINTY = 0.24  # where it is not: that of one of three shares that sum to 1 at random
+_COMMON_UNCERTAINTY = 0.1  # of both films together, beyond their mismatch with the reference; a judgement
+_LEAST_VARIATION = 0.01  # a deposit that varies by less cannot show how the terms respond to it
+_SAMPLE = 5000  # rows from which that response is found: enough for one slope, and cheap in a long log
 
 
 @dataclass(frozen=True, eq=False)
 class Baseline:
     """The clean unit, as fitted."""
 
-    clean: Floats  # K/W
+    clean: Floats  # 1 / UA in each usable row [K/W]
     film_factors: Mapping[SideName, float]  # the fitted film coefficient over the textbook's
     lasting_error: float  # standard deviation of the error that a spell at one load keeps, as a share
 
 
 @dataclass(frozen=True, eq=False)
 class CleanModel:
-    """1 / UA = mean + terms @ β, with each β standard normal."""
+    """1 / UA = mean + terms @ β, with each β standard normal.
+
+    The corrections to the textbook and to the instruments are shift + root @ β, in standard deviations.
+    That is β itself unless a data sheet has narrowed them.
+    """
 
     mean: Floats  # K/W
-    terms: Floats
-    size: float  # a typical clean value
-    films: Sequence[Film]
-    scales: Floats  # a row for each film: its resistance over the textbook's is scales @ [1, β]
-    scale_uncertainty: float  # of any deposit, from the films' response to it
+    terms: Floats  # by row and correction, as functions of the operating point alone
+    size: float  # a typical clean 1 / UA
+    shift: Floats
+    root: Floats
+    films: Sequence[Film]  # those whose size is fitted
+    common: float  # standard deviation of the factor that the films share
+    feedback: Floats  # for a sample of rows: each correction's actual effect, less its term
+    offset_shares: Floats  # for each correction that is an instrument's offset, its mean share of 1 / UA
 
     def film_factors(self, coefficients: Floats) -> dict[SideName, float]:
-        scales = self.scales @ np.append(1.0, coefficients)
-        return {film.side: float(1 / s) for film, s in zip(self.films, scales, strict=True) if s > 0}
+        """Return each fitted film coefficient over the textbook's, unless the fit has made it negative."""
+        corrections = (self.shift + self.root @ coefficients)[1:]  # the first is the constant
+        scales = {
+            film.side: 1 + film.uncertainty * own + self.common * corrections[len(self.films)]
+            for film, own in zip(self.films, corrections, strict=False)
+        }
+        return {side: float(1 / scale) for side, scale in scales.items() if scale > 0}
+
+    def response(self, deposit: Floats, loads: Loads) -> Floats:
+        """Return the share of the apparent deposit that each correction accounts for.
+
+        A deposit moves the mean temperatures and any controlled flow, and so the films; and an instrument's
+        offset misreads the deposit as it does the rest of 1 / UA. The terms leave that feedback out, so it
+        is read as deposit. It is regressed here on the part of the deposit that the load does not explain.
+        """
+        own = (deposit - loads.explained(deposit))[_sample(deposit.size)]
+        ridge = own.size * (_LEAST_VARIATION * self.size) ** 2
+        slopes: Floats = (own @ self.feedback + ridge * self.offset_shares) / (own @ own + ridge)
+        return slopes
 
 
 def clean_model(
@@ -55,65 +81,59 @@ def clean_model(
     loads: Loads,
     reference: Booleans,
 ) -> CleanModel:
-    """`instruments` has a column for the effect of each one's offset, as a share of 1 / UA.
+    """Build the prior of the clean 1 / UA.
 
-    The reference rows only centre and scale the priors. Without any, the data sheet's U is the one
-    observation, and without that the textbook stands.
+    `instruments` has a column for the effect of each one's offset, as a share of 1 / UA. The reference rows
+    only centre and scale the priors. Without any, the data sheet's U is the one observation, and without
+    that the textbook stands.
     """
     wall = wall_resistance(case)
     rated = None if reference.any() else rated_resistance(case)
     centre = np.append(reference if reference.any() else ~reference, False)
-    films_and_design = [
+    # These films are functions of the load alone, and have the data sheet's point as one more row.
+    by_load = [
         _by_load(film, loads).with_design_point(case.sides[film.side].design_mass_flow) for film in films
     ]
-    of_films = np.sum([film.resistance for film in films_and_design], axis=0)
-    textbook = wall + of_films
-    # A deposit shifts the mean temperatures, and the films with them. The textbook's figure for that stands.
-    feedback = [
-        film.resistance - other.resistance[:-1] for film, other in zip(films, films_and_design, strict=True)
-    ]
-    prediction = textbook[:-1] + np.sum(feedback, axis=0)
-    size = float(measured[reference].mean() if reference.any() else rated or textbook[centre].mean())
-    if case.model.method == "published" and reference.any():
-        mean = prediction + size - textbook[centre].mean()
-        return CleanModel(
-            mean, np.full((mean.size, 1), _CONSTANT_UNCERTAINTY * size), size, (), np.empty((0, 2)), 0.0
-        )
-
+    textbook = wall + np.sum([film.resistance for film in by_load], axis=0)
+    usual = float(textbook[centre].mean())
+    size = float(measured[reference].mean() if reference.any() else rated or usual)
     # A unit far from its textbook is so in both films alike, unless the flows show otherwise.
-    common = abs(size - textbook[centre].mean()) / of_films[centre].mean() + _COMMON_UNCERTAINTY
-    columns = [*(film.uncertainty * film.resistance for film in films_and_design), common * of_films]
-    for film in films_and_design:
-        for group, spread in film.groups:
-            logarithm = np.log(group)
-            columns.append(spread * film.resistance * (logarithm - logarithm[centre].mean()))
-    columns.append(np.full_like(textbook, (_CONSTANT_UNCERTAINTY if wall else _WALL_UNCERTAINTY) * size))
-    # Not shares of the measured value: a fit could then shrink the noise, and the deposit with it.
-    clean = textbook * size / textbook[centre].mean()
-    terms = np.column_stack(
-        [*columns, *(clean * np.append(share, 0.0) for share in loads.explained(instruments).T)]
-    )
-    scales = np.zeros((len(films), 1 + terms.shape[1]))
-    for index, film in enumerate(films):
-        scales[index, [0, 1 + index, 1 + len(films)]] = 1.0, film.uncertainty, common
-    surplus = measured - prediction - np.mean(measured - prediction)
-    slopes = (
-        np.array(feedback)
-        @ surplus
-        / max(float(surplus @ surplus), surplus.size * (_LEAST_VARIATION * size) ** 2)
-    )
-    uncertainty = float(np.linalg.norm(slopes * [film.uncertainty for film in films]))
-    if rated is None:
-        return CleanModel(prediction, terms[:-1], size, films, scales, uncertainty)
+    common = abs(size - usual) / (usual - wall) + _COMMON_UNCERTAINTY
+    constant = (_CONSTANT_UNCERTAINTY if wall else _WALL_UNCERTAINTY) * size
+    centres = [[np.log(group[centre]).mean() for group, _ in film.groups] for film in by_load]
 
-    # The data sheet is free of the thermometers' offsets and of the flow meters' scale; the log is not.
-    design = terms[-1]
-    variance = rated**2 * (rating_uncertainty(case) ** 2 + case.model.flow_uncertainty**2)
-    gain = design / (design @ design + variance)
-    shift = gain * (rated - textbook[-1])
-    root = np.linalg.cholesky(np.eye(design.size) - np.outer(gain, design))
-    scales = np.column_stack([scales[:, 0] + scales[:, 1:] @ shift, scales[:, 1:] @ root])
-    return CleanModel(prediction + terms[:-1] @ shift, terms[:-1] @ root, size, films, scales, uncertainty)
+    def film_terms(films: Sequence[Film], rows: slice) -> Iterator[Floats]:
+        """Yield the effects of a factor on each film, of one on both, and of each exponent."""
+        yield from (film.uncertainty * film.resistance[rows] for film in films)
+        yield common * np.sum([film.resistance[rows] for film in films], axis=0)
+        for film, logarithms in zip(films, centres, strict=True):
+            for (group, spread), logarithm in zip(film.groups, logarithms, strict=True):
+                yield spread * film.resistance[rows] * (np.log(group[rows]) - logarithm)
+
+    # An offset's term is no share of the measured value: a fit could then shrink the noise and the deposit.
+    offsets = (textbook * size / usual * np.append(share, 0.0) for share in loads.explained(instruments).T)
+    columns = np.column_stack([np.full_like(textbook, constant), *film_terms(by_load, slice(None)), *offsets])
+    terms, design, rows = columns[:-1], columns[-1], _sample(measured.size)
+    actual = np.column_stack(
+        [terms[rows, 0], *film_terms(films, rows), measured[rows, None] * instruments[rows]]
+    )
+    feedback = actual - terms[rows]
+    offset_shares = np.pad(instruments.mean(axis=0), (design.size - instruments.shape[1], 0))
+
+    mean = wall + np.sum([film.resistance for film in films], axis=0)
+    shift, root = np.zeros(design.size), np.eye(design.size)
+    if case.model.method == "published" and reference.any():  # it fits the constant alone
+        mean, films, terms[:, 1:] = mean + size - usual, (), 0.0
+    elif rated:  # a data sheet is free of the thermometers' offsets and the flow meters' scale; a log is not
+        variance = rated**2 * (rating_uncertainty(case) ** 2 + case.model.flow_uncertainty**2)
+        gain = design / (design @ design + variance)
+        shift, root = gain * (rated - textbook[-1]), np.linalg.cholesky(root - np.outer(gain, design))
+        mean, terms = mean + terms @ shift, terms @ root
+    return CleanModel(mean, terms, size, shift, root, films, common, feedback, offset_shares)
+
+
+def _sample(rows: int) -> slice:
+    return slice(0, rows, rows // _SAMPLE + 1)
 
 
 def _by_load(film: Film, loads: Loads) -> Film:
@@ -122,6 +142,6 @@ def _by_load(film: Film, loads: Loads) -> Film:
 
 
 def rating_uncertainty(case: ExchangerCase) -> float:
-    """Relative standard deviation of the data sheet's U."""
+    """Return the relative standard deviation of the data sheet's U."""
     rating = case.exchanger.clean_U
     return rating.uncertainty / rating.value if rating and rating.uncertainty else RATING_UNCERTAINTY

@@ -11,10 +11,11 @@ from fem_fouling.inference.growth.series import means_between
 from fem_fouling.monitoring.deposit.baseline import CleanModel
 from fem_fouling.monitoring.deposit.loads import Loads
 
-_BLOCKS = 160  # shared out by rows; the cost of a fit grows as the cube
-_FOR_REFERENCE, _FOR_LATEST = 40, 30  # at least, because the verdict rests on them
-_FOR_OTHERS, _FOR_EACH = 300, (2, 8)  # among all the runs; the least and the most that this assures one
-_LONGEST_STOPS = 30  # that each end a block
+# The cost of a fit grows as the cube of the number of blocks, which bounds all of these.
+_BLOCKS = 160  # shared out in proportion to the rows
+_FOR_REFERENCE, _FOR_LATEST = 40, 30  # at least, for the clean period and the last run: verdicts rest on them
+_FOR_OTHERS, _FOR_EACH = 300, (2, 8)  # shared among the other runs, which assures each of 2 to 8
+_LONGEST_STOPS = 30  # so many of the longest stops each end a block
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +50,9 @@ class Breaks:
 
 @dataclass(frozen=True, eq=False)
 class Blocks:
-    edges: Integers  # the first row of each, and the number of rows
+    """Stretches of consecutive rows, whose means are the data of the fit."""
+
+    edges: Integers  # the first row of each block, and the number of rows
     times: Floats
     runs: Integers  # counts the stretches between cleanings and clean periods; -1 in a clean period
     ages: Floats  # s since the start of the run

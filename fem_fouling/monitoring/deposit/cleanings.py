@@ -18,11 +18,12 @@ from fem_fouling.monitoring.deposit.covariance import NOTICEABLE, Term
 from fem_fouling.monitoring.deposit.smoother import Fit, Posterior, fit
 
 _FALSE_ALARMS = 0.005  # chance in one log of a false fall at a stop, and again of one anywhere else
-_PROPOSED = 2.5  # standard deviations
-_LEAST_CHANGE = 0.015  # of the clean 1 / UA
+_PROPOSED = 2.5  # standard deviations at which a step is tried, a little below those at which it is kept
+_LEAST_CHANGE = 0.015  # the least break, as a share of the clean 1 / UA: about the error of one load
 _SHORTEST_RUN = 3600.0  # s; anything shorter is the unit starting or stopping
-_FEW_SPELLS, _MANY_SPELLS = 3, 8
-_MOST_ROUNDS = 8
+_FEW_SPELLS = 3  # a change that is undone within so many spells was the load's; a judgement
+_MANY_SPELLS = 8  # a plant with more often changes its state; a judgement
+_MOST_ROUNDS = 8  # bounds the cost of the search
 
 
 def find_breaks(first: Fit, *, cleanings_known: bool) -> tuple[Fit, Posterior]:
@@ -36,19 +37,16 @@ def find_breaks(first: Fit, *, cleanings_known: bool) -> tuple[Fit, Posterior]:
         falls, rises = _proposals(current, posterior, excess)
         if round_ == 0:  # more cleanings than the blocks can resolve
             sharp = [row for row in sharp_falls(excess, NOTICEABLE) if not record.clean[row - 1]]
-            falls = {row for row in falls if all(abs(row - s) > _reach(current, row) for s in sharp)} | {
-                *sharp
-            }
+            apart = {row for row in falls if all(abs(row - s) > _reach(current, row) for s in sharp)}
+            falls = apart.union(sharp)
         falls = set() if cleanings_known else falls - tried
         rises -= tried | falls
         if not falls | rises:
             break
         tried |= falls | rises
         breaks = Breaks(current.breaks.cleanings | falls, current.breaks.rises | rises)
-        before, current = (
-            current,
-            _pruned(fit(first.covariances, breaks), current, known, integrated=False)[0],
-        )
+        before = current
+        current, _ = _pruned(fit(first.covariances, breaks), before, known, integrated=False)
         if current is before:
             break
     return _pruned(current, first, known, integrated=True)
@@ -59,7 +57,7 @@ def _reach(current: Fit, row: int) -> int:
 
 
 def _proposals(current: Fit, posterior: Posterior, excess: Floats) -> tuple[set[int], set[int]]:
-    """Rows at which a step down, or up, would explain the most."""
+    """Return the rows at which a step down, or up, would explain the most."""
     blocks, record = current.blocks, current.covariances.record
     order, runs = np.arange(len(blocks)), blocks.runs
     steps = 1.0 * ((order[:, None] >= order) & (runs[:, None] == runs) & (runs >= 0))
@@ -80,12 +78,12 @@ def _proposals(current: Fit, posterior: Posterior, excess: Floats) -> tuple[set[
     rises = {_locate(current, -excess, b) for b in peaks if score[b] > 0}
     into_clean = np.flatnonzero(record.clean[1:] & ~record.clean[:-1]) + 1
     if current.breaks.cleanings:
-        into_clean = into_clean[:0]  # they were proposed with those
+        into_clean = into_clean[:0]  # an earlier round has proposed them, or the case gives its own
     return falls | set(into_clean.tolist()), rises
 
 
 def _locate(current: Fit, values: Floats, block: int) -> int:
-    """The row near the start of a block at which the values step down. A stop is preferred."""
+    """Return the row near the start of a block at which the values step down. A stop is preferred."""
     blocks, record = current.blocks, current.covariances.record
     first, last = blocks.edges[max(block - 3, 0)], blocks.edges[min(block + 3, len(blocks))]
     row = blocks.edges[block]
@@ -115,7 +113,7 @@ def _pruned(current: Fit, earlier: Fit, known: frozenset[int], *, integrated: bo
 
 
 def _strengths(current: Fit, posterior: Posterior) -> dict[int, float]:
-    """For each break, its significance over what it needs; zero if it is ruled out on other grounds."""
+    """Return each break's significance over what it needs; zero if it is ruled out on other grounds."""
     record, blocks, rows = current.covariances.record, current.blocks, current.breaks.rows
     level, covariance = posterior.deposit, posterior.covariance
     bounds, changes, strengths = [0, *rows, record.times.size], {}, {}
@@ -152,7 +150,7 @@ def _strengths(current: Fit, posterior: Posterior) -> dict[int, float]:
 
 
 def _with_load(record: Record, row: int) -> bool:
-    """Whether the load changed at a row, or just beside it."""
+    """Return whether the load changed at a row, or just beside it."""
     return _spells(record, max(row - 2, 0), min(row + 2, record.times.size)) > 1
 
 

@@ -11,31 +11,28 @@ import numpy as np
 from scipy import sparse
 
 from fem_fouling.arrays import Floats
-from fem_fouling.inference.growth.series import DAY, means_between, row_noise
+from fem_fouling.inference.growth.series import YEAR, means_between, row_noise
 from fem_fouling.monitoring.deposit.blocks import Blocks, Breaks, Record
 from fem_fouling.monitoring.deposit.variances import Amplitude, Process
 
 UNMODELLED = 0.001  # what no amount of averaging removes from a block
 NOTICEABLE = 0.1  # a deposit that matters, where no limit says otherwise
 _LOAD_LENGTHS = (0.5, 0.05)  # in ln(flow): across the range of operation, and between repeats of one load
-_DRIFT, _YEAR = (
-    0.2,
-    365.25 * DAY,
-)  # a random walk, which in a year moves an instrument by this much of its accuracy
-_FREE = 2.0  # standard deviation of a level that is unknown
+_DRIFT = 0.2  # a random walk moves an instrument by this share of its accuracy in a year
+_FREE = 2.0  # standard deviation of a level that is unknown: wider than any deposit
 _COMMON_GROWTH = 0.7  # share of the variance of growth that all runs have in common
 
 
 class Term(IntEnum):
     LOAD = 0  # a smooth function of the operating point
-    SAME_LOAD = 1  # a rough one, which recurs only when the load does
-    SPELL = 2  # lasts while the operating point does
-    PASSING = 3  # lasts a while, from causes that the log does not show
+    SAME_LOAD = 1  # a rough function of it, which recurs only when the load does
+    SPELL = 2  # an error that lasts while the operating point does
+    PASSING = 3  # an error that lasts a while, from causes that the log does not show
     NOISE = 4
-    RATE = 5  # the deposit: steady growth,
-    BEND = 6  # growth that slows or quickens,
-    WANDER = 7  # a random walk,
-    STOP = 8  # and a change across each stop
+    RATE = 5  # the deposit's steady growth
+    BEND = 6  # growth that slows or quickens
+    WANDER = 7  # a random walk of the deposit
+    STOP = 8  # a change of the deposit across each stop
 
 
 OF_LOAD = slice(Term.LOAD, Term.SPELL)
@@ -51,17 +48,19 @@ _PRIORS = {
     Term.WANDER: Amplitude(0.005, 1.3),
     Term.STOP: Amplitude(0.005, 1.3),
 }
-_NOISE_SPREAD = 0.5  # its median is measured
+_NOISE_SPREAD = 0.5  # the noise's prior is narrower, because its median is measured
 
 
 @dataclass(frozen=True, eq=False)
 class Prior:
+    """The Gaussian process of one set of blocks, and the parts of its covariance."""
+
     process: Process
-    terms: Floats  # of the clean model, by block
+    terms: Floats  # the clean model's terms, by block
     classes: Floats  # the share of each block that each class of load holds
     load_kernels: Floats  # between the classes, for each of OF_LOAD
-    drift: Floats  # fixed covariance from the instruments
-    levels: Floats  # and from the deposit's free levels
+    drift: Floats  # the fixed covariance from the instruments' drift
+    levels: Floats  # the fixed covariance from the deposit's free levels
 
     def deposit(self, variances: Floats) -> Floats:
         return self.levels + self._sum(variances, OF_DEPOSIT)
@@ -114,25 +113,23 @@ class Covariances:
             np.diag(blocks.means(self._row_variance) / blocks.counts),
             *_growth(blocks, record),
         ]
-        offsets = _DRIFT * np.sqrt(span / _YEAR) * (spells @ means_between(record.instruments, loads.edges))
-        drift, levels = (
-            offsets @ offsets.T * np.minimum.outer(elapsed, elapsed),
-            _levels(blocks, breaks, record.departure),
-        )
+        offsets = _DRIFT * np.sqrt(span / YEAR) * (spells @ means_between(record.instruments, loads.edges))
+        drift = offsets @ offsets.T * np.minimum.outer(elapsed, elapsed)
+        levels = _levels(blocks, breaks, record.departure)
         fixed = terms @ terms.T + drift + levels + UNMODELLED**2 * np.eye(len(blocks))
         process = Process(blocks.means(self.surplus), fixed, np.array(kernels), self._priors)
         return Prior(process, terms, classes, self.load_kernels, drift, levels)
 
 
 def _matern(distance: Floats) -> Floats:
-    """Matérn's kernel of smoothness 3/2."""
+    """Return Matérn's kernel of smoothness 3/2."""
     scaled = np.sqrt(3) * distance
     kernel: Floats = (1 + scaled) * np.exp(-scaled)
     return kernel
 
 
 def _shares(blocks: Blocks, record: Record) -> sparse.csr_array:
-    """The share of each block's rows that lies in each spell."""
+    """Return the share of each block's rows that lies in each spell."""
     spells = record.loads.edges
     pieces = np.union1d(blocks.edges, spells)
     block, spell = (np.searchsorted(edges, pieces[:-1], side="right") - 1 for edges in (blocks.edges, spells))
@@ -146,25 +143,22 @@ def _same_run(blocks: Blocks) -> Floats:
 
 
 def _growth(blocks: Blocks, record: Record) -> list[Floats]:
-    """The kernels of OF_DEPOSIT. Each is zero at the start of a run."""
+    """Return the kernels of OF_DEPOSIT. Each is zero at the start of a run."""
     same, age = _same_run(blocks), blocks.ages / max(blocks.ages.max(), 1.0)
     shared = _COMMON_GROWTH + (1 - _COMMON_GROWTH) * same
     # A cubic spline in the root of the age, because a deposit's growth changes fastest when it is young.
     early, late = np.minimum.outer(age**0.5, age**0.5), np.maximum.outer(age**0.5, age**0.5)
     bend = early * late / 4 + early**2 * (3 * late - early)
     stops = np.searchsorted(record.stops, blocks.edges[:-1], side="right")
-    first = np.argmax(same, axis=1)  # block of the run
-    stops = (
-        stops
-        - stops[first]
-        + (np.isin(blocks.edges[first], record.stops) & blocks.from_zero & (age[first] > 0))
-    )
+    first = np.argmax(same, axis=1)  # the first block of each block's run
+    opens_with_stop = np.isin(blocks.edges[first], record.stops) & blocks.from_zero & (age[first] > 0)
+    stops = stops - stops[first] + opens_with_stop
     wander = np.minimum.outer(age, age)
     return [shared * np.outer(age, age), shared * bend, same * wander, same * np.minimum.outer(stops, stops)]
 
 
 def _levels(blocks: Blocks, breaks: Breaks, departure: int | None) -> Floats:
-    """A run starts from an unknown deposit unless it starts clean, and each sudden rise is unknown too."""
+    """Return the covariance of the free levels: each run's start, unless it is clean, and each rise."""
     rises = np.searchsorted(sorted(breaks.rises), blocks.edges[:-1], side="right")
     same = _same_run(blocks)
     first = np.argmax(same, axis=1)

@@ -1,6 +1,6 @@
 """The deposit in each usable row, with its standard deviation."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -11,21 +11,26 @@ from fem_fouling.interval import Z95
 from fem_fouling.monitoring.deposit.covariance import UNMODELLED
 from fem_fouling.monitoring.deposit.smoother import Fit, Posterior
 
-_POINTS_FOR_FORECAST = 50
-_BLOCKS_FOR_SLOPE = 4
+_POINTS_FOR_FORECAST = 50  # ample for a curve of four parameters, and each is fitted on a large grid
+_BLOCKS_FOR_SLOPE = 4  # the fewest whose median slope ignores one step
 
 
 @dataclass(frozen=True, eq=False)
 class History:
-    """For the usable rows, in K/W."""
+    """The smoothed deposit in the usable rows, in K/W."""
 
-    level: Floats  # smoothed
+    level: Floats
     deviation: Floats  # from noise, load and the clean baseline, without errors of scale
-    runs: tuple[slice, ...]
+    runs: tuple[slice, ...]  # the rows between one cleaning and the next
     last_run: Series | None  # in blocks of rows; None without two different times
 
+    def scaled(self, factor: float) -> "History":
+        run = self.last_run
+        run = run and replace(run, values=factor * run.values, covariance=factor**2 * run.covariance)
+        return History(factor * self.level, factor * self.deviation, self.runs, run)
+
     def band(self, scale_uncertainty: float) -> tuple[Floats, Floats]:
-        """The 95 % band. An error of scale is a factor, so it cannot turn a deposit into none."""
+        """Return the 95 % band. An error of scale is a factor, so it cannot turn a deposit into none."""
         factor = np.exp(np.sign(self.level) * Z95 * scale_uncertainty)
         below, above = (np.hypot(Z95 * self.deviation, self.level * (f - 1)) for f in (1 / factor, factor))
         return self.level - below, self.level + above
@@ -47,7 +52,7 @@ def trace_history(fit: Fit, posterior: Posterior, excess: Floats) -> History:
 
 
 def _last_run(fit: Fit, excess: Floats) -> Series | None:
-    """The unsmoothed blocks since the last cleaning or clean period, with the covariance of their errors."""
+    """Return the unsmoothed blocks since the last cleaning or clean period, with their covariance."""
     blocks, size = fit.blocks, fit.covariances.record.model.size
     inside = np.flatnonzero(blocks.runs == blocks.runs[-1])
     if blocks.runs[-1] < 0 or np.ptp(blocks.times[inside]) <= 0:

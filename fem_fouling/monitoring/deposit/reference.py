@@ -11,12 +11,14 @@ from fem_fouling.inference.growth.series import DAY
 from fem_fouling.monitoring.flags import Flags
 from fem_fouling.readings.exchanger_log import ExchangerLog
 
+# A run's opening is short enough to hold little growth, and long enough to average the noise.
 _OPENING_SHARE, _OPENING_MOST, _OPENING_LEAST_ROWS = 0.1, 10 * DAY, 3
-_SILENCE, _LEAST_SILENCE = 3.5, 3600.0  # times the usual step, to pass a weekend in daily rows; s
+_SILENCE = 3.5  # a gap of so many usual steps is a stop; a weekend in daily rows is not
+_LEAST_SILENCE = 3600.0  # s; no unit is stopped, cleaned and started in less
 
 
 def declared_reference(log: ExchangerLog, table: LogTable, flags: Flags) -> Booleans | None:
-    """Which of the usable rows lie in the case's clean periods; None if it says nothing of them."""
+    """Return which usable rows lie in the case's clean periods; None if it says nothing of them."""
     if table.clean_rows is not None:
         key, position = "log.clean_rows", log.rows + 1.0
         periods = [(float(first), float(last)) for first, last in table.clean_rows]
@@ -48,7 +50,7 @@ def declared_reference(log: ExchangerLog, table: LogTable, flags: Flags) -> Bool
 
 
 def opening(times: Floats, run: slice) -> Booleans:
-    """The first rows of a run, which stand in for a clean period when the case names none."""
+    """Return the first rows of a run, which stand in for a clean period when the case names none."""
     first, last = times[run][0], times[run][-1]
     end = np.searchsorted(times, first + min(_OPENING_SHARE * (last - first), _OPENING_MOST), side="right")
     inside = np.zeros(times.size, dtype=bool)
@@ -57,7 +59,7 @@ def opening(times: Floats, run: slice) -> Booleans:
 
 
 def declared_cleanings(log: ExchangerLog, moments: tuple[date, ...], times: Floats) -> dict[int, float]:
-    """The first usable row after each cleaning that falls inside the log, and the cleaning's time."""
+    """Return the first usable row after each cleaning inside the log, and the cleaning's time."""
     seconds = sorted(_seconds(log, moment, "log.cleanings") for moment in moments)
     return {
         int(np.searchsorted(times, second)): second for second in seconds if times[0] < second <= times[-1]
@@ -65,13 +67,13 @@ def declared_cleanings(log: ExchangerLog, moments: tuple[date, ...], times: Floa
 
 
 def stops(seconds: Floats, flags: Flags) -> Integers:
-    """Among the usable rows, the first after each shutdown or long silence of the log."""
+    """Return the first usable row after each shutdown or long silence of the log."""
     idle = np.cumsum(flags.of_kind("shutdown") | after_silence(seconds))[flags.usable]
     return np.flatnonzero(np.diff(idle)) + 1
 
 
 def after_silence(seconds: Floats) -> Booleans:
-    """The rows that end a gap in the log: an hour or more, and far longer than its usual step."""
+    """Return the rows that end a gap in the log: an hour or more, and far longer than its usual step."""
     steps = np.diff(seconds, prepend=seconds[0])
     usual = np.quantile(steps[steps > 0], 0.9) if (steps > 0).any() else 0.0
     return np.greater(steps, max(_SILENCE * usual, _LEAST_SILENCE))

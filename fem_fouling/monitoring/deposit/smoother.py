@@ -10,16 +10,16 @@ from fem_fouling.monitoring.deposit.blocks import Blocks, Breaks, Record, lay_bl
 from fem_fouling.monitoring.deposit.covariance import OF_ERRORS, OF_LOAD, UNMODELLED, Covariances, Prior
 from fem_fouling.monitoring.deposit.variances import Draw
 
-_BLOCKS = 100
-_CHUNK = 10_000  # rows at a time
+_POINT_BLOCKS = 100  # the most blocks of clean points; the cost of a fit grows as the cube
+_CHUNK = 10_000  # points whose variances are found at a time, to bound the memory
 
 
 @dataclass(frozen=True, eq=False)
 class Posterior:
-    """Averaged over draws of the variances. Resistances are shares of the clean 1 / UA."""
+    """The estimates, averaged over draws of the variances. Resistances are shares of the clean 1 / UA."""
 
     deposit: Floats  # by block
-    covariance: Floats  # of that
+    covariance: Floats  # of the deposit
     variances: Floats  # by Term
     coefficients: Floats  # of the clean model's terms
     load_errors: Floats  # by class of load
@@ -27,7 +27,7 @@ class Posterior:
 
 @dataclass(frozen=True, eq=False)
 class Fit:
-    """At the most probable variances."""
+    """The blocks' Gaussian process for one set of breaks, at its most probable variances."""
 
     covariances: Covariances
     breaks: Breaks
@@ -56,13 +56,27 @@ class Fit:
         return Posterior(mean, second - np.outer(mean, mean), variances, coefficients, load_errors)
 
     def clean(self, posterior: Posterior) -> Floats:
-        """1 / UA of the clean unit in each row, in K/W."""
+        """Return 1 / UA of the clean unit in each row, in K/W."""
         model, loads = self.covariances.record.model, self.covariances.record.loads
         by_load = model.size * loads.by_row(posterior.load_errors[loads.classes])
         return model.mean + model.terms @ posterior.coefficients + by_load
 
+    def scale(self, posterior: Posterior, deposit: Floats) -> tuple[float, float]:
+        """Return the factor from the apparent deposit, by row, to the true one, and its relative error.
+
+        The corrections that the changes of load have revealed hold for the deposit's feedback too.
+        """
+        model, loads = self.covariances.record.model, self.covariances.record.loads
+        response = model.response(deposit, loads)
+        slopes = response @ model.root
+        explained = self.best.whiten(self.prior.terms @ slopes)
+        deviation = max(float(slopes @ slopes - explained @ explained), 0.0) ** 0.5
+        factor = float(1 - response @ model.shift - slopes @ posterior.coefficients)
+        factor = max(factor, deviation)  # no error of scale turns a deposit into its opposite
+        return factor, deviation / factor
+
     def error_covariance(self) -> Floats:
-        """Of the blocks' resistances less the fitted baseline, about the deposit."""
+        """Return the covariance of the blocks' errors: their resistances less baseline and deposit."""
         baseline = self.prior.baseline(self.best.variances)
         explained = self.best.whiten(baseline)
         return baseline - explained.T @ explained + self.prior.errors(self.best.variances)
@@ -76,9 +90,12 @@ def fit(covariances: Covariances, breaks: Breaks, start: Fit | None = None) -> F
 
 
 def fit_points(record: Record) -> tuple[Fit, Posterior, Floats]:
-    """Also gives the standard deviation of each row's deposit, in K/W."""
+    """Fit steady points without times: the clean rows fix the baseline, and every other row stands alone.
+
+    The last value returned is the standard deviation of each row's deposit, in K/W.
+    """
     covariances = Covariances(record)
-    blocks = _blocks(record)
+    blocks = _point_blocks(record)
     prior = covariances.prior(blocks, Breaks())
     fit = Fit(covariances, Breaks(), blocks, prior, prior.process.most_probable())
     posterior = fit.posterior(integrated=True)
@@ -94,11 +111,13 @@ def fit_points(record: Record) -> tuple[Fit, Posterior, Floats]:
     return fit, posterior, record.model.size * np.sqrt(variance)
 
 
-def _blocks(record: Record) -> Blocks:
-    """The clean rows in blocks. Each stretch of others is one block with a free level, which says nothing."""
+def _point_blocks(record: Record) -> Blocks:
+    """Put the clean rows in blocks. Each stretch of others is one block, whose free level says nothing."""
     clean = np.flatnonzero(record.clean)
     changes = np.flatnonzero(np.diff(record.clean)) + 1
-    edges = np.union1d(clean[:: clean.size // _BLOCKS + 1], [0, *changes, record.clean.size]).astype(int)
+    edges = np.union1d(clean[:: clean.size // _POINT_BLOCKS + 1], [0, *changes, record.clean.size]).astype(
+        int
+    )
     order = np.arange(edges.size - 1)
     runs = np.where(record.clean[edges[:-1]], -1, order)
     return Blocks(edges, record.times[edges[:-1]], runs, np.zeros(order.size), order < 0)

@@ -14,8 +14,9 @@ from scipy.linalg import lapack
 
 from fem_fouling.arrays import Floats
 
-_DRAWS = 24  # pairs
-_MOST_STEPS, _LONGEST_STEP, _CONVERGED = 40, 3.0, 0.02  # the last is a gain in log posterior
+_DRAWS = 24  # antithetic pairs of draws; each draw costs a factorisation
+_MOST_STEPS, _LONGEST_STEP = 40, 3.0  # a step in ln θ is no longer than the priors are wide
+_CONVERGED = 0.02  # a gain in log posterior that no estimate would notice
 
 
 @dataclass(frozen=True)
@@ -40,12 +41,14 @@ class Draw:
         return whitened
 
     def precision(self) -> Floats:
-        """K⁻¹."""
+        """Return K⁻¹."""
         lower: Floats = np.tril(lapack.dpotri(self.factor, lower=True)[0])
         return lower + np.tril(lower, -1).T
 
 
 class Process:
+    """The data y, the fixed covariance K₀, the kernels Kₖ and the priors of their variances."""
+
     def __init__(self, values: Floats, fixed: Floats, kernels: Floats, priors: Sequence[Amplitude]) -> None:
         self.values, self.fixed, self.kernels = values, fixed, kernels
         self._centre = np.array([2 * np.log(prior.median) for prior in priors])
@@ -62,7 +65,7 @@ class Process:
         return Draw(variances, factor, weights, float(log_posterior))
 
     def most_probable(self, start: Floats | None = None) -> Draw:
-        """`start` holds variances to search from."""
+        """Search for the most probable variances, from those in `start` if it is given."""
         best = self.at(self._centre if start is None else np.log(start))
         for _ in range(_MOST_STEPS):
             gradient, information = self._derivatives(best)
@@ -78,7 +81,7 @@ class Process:
         return best
 
     def draws(self, best: Draw) -> Iterator[tuple[float, Draw]]:
-        """Draws of the variances, each with its share of the posterior. The same data give the same draws."""
+        """Draw variances, each with its share of the posterior. The same data give the same draws."""
         root = np.linalg.cholesky(np.linalg.inv(self._derivatives(best)[1]))
         half = np.random.default_rng(0).standard_normal((_DRAWS, best.variances.size))
         normal = np.vstack([np.zeros(best.variances.size), half, -half])
@@ -93,7 +96,7 @@ class Process:
                 yield float(share), self.at(point)
 
     def _derivatives(self, draw: Draw) -> tuple[Floats, Floats]:
-        """Gradient of the log posterior in ln θ, and the average information."""
+        """Return the gradient of the log posterior in ln θ, and the average information."""
         precision = draw.precision()
         pulls = draw.variances[:, None] * (self.kernels @ draw.weights)
         traces = draw.variances * np.tensordot(self.kernels, precision, 2)

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 
 def limit_figure(result: ForecastResult) -> list[tuple[str, str, str]]:
-    """The tile of the limit date, if there is one."""
+    """Return the tile of the limit date, if there is one."""
     if result.forecast is None or result.forecast.limit_time is None:
         return []
     return [("Limit reached", result.calendar.words(result.forecast.limit_time), limit_range(result))]

@@ -14,13 +14,13 @@ from fem_fouling.units.words import MISSING, number, percent
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_MOST_ROWS = 50
+_MOST_ROWS = 50  # about a printed page of the table
 
 
 def calibrate_page(result: CalibrateResult) -> str:
     across, up = shown("resistance"), shown("thickness")
     resistance, thickness = across(result.resistance), up(result.thickness)
-    slope = across.size / up.size  # of a unit conductivity
+    slope = across.size / up.size  # the line's slope for a conductivity of 1
 
     rows = [
         (number(r), number(d), number(fit), percent(fit / d - 1, signed=True) if d else MISSING)

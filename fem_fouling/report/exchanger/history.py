@@ -13,14 +13,15 @@ from fem_fouling.monitoring.monitor import Monitoring
 from fem_fouling.monitoring.pressure import pressure_drop, pressure_ratio
 from fem_fouling.report.core.csv_text import csv_text
 
-_ROWS_AT_A_TIME, _DIGITS = 50_000, 7
+_ROWS_AT_A_TIME = 50_000  # about 15 MB of text
+_DIGITS = 7  # more than any instrument resolves
 _SI_UNITS = {"thickness": "m", "fouling resistance": "m2 K/W", "resistance": "K/W"}
 
 
 def history_columns(
     case: ExchangerCase, found: Monitoring, assessment: Assessment | None
 ) -> dict[str, Column]:
-    """A flagged row keeps its duties and temperature differences, which show the cause, but has no U."""
+    """Return the columns. A flagged row has no U, but keeps the duties and differences that show why."""
     log, balance, fouling, usable = found.log, found.balance, found.fouling, found.flags.usable
     blank, area = np.full(len(log), np.nan), case.exchanger.outer_area or np.nan
 
@@ -73,7 +74,7 @@ def history_columns(
 
 
 def history_file(columns: Mapping[str, Column]) -> bytes:
-    """In parts, so that a year of minute rows is in memory only once as text."""
+    """Write the CSV in parts, so that a year of minute rows is in memory only once as text."""
     rows, file = len(columns["line"]), io.BytesIO()
     for first, last in pairwise(np.linspace(0, rows, rows // _ROWS_AT_A_TIME + 2).round().astype(int)):
         text = csv_text({name: column[first:last] for name, column in columns.items()}, digits=_DIGITS)

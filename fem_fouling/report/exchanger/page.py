@@ -100,14 +100,11 @@ def _cost(result: ExchangerResult, assessment: Assessment) -> Iterator[Block]:
     if text := " ".join(cost_sentences(assessment, result.costs, result.calendar)):
         yield heading("Cost")
         yield paragraph(text)
-    if (
-        (cycle := assessment.economics.cycle)
-        and result.costs
-        and assessment.economics.cleaning_cost is not None
-    ):
+    cycle, cleaning = assessment.economics.cycle, assessment.economics.cleaning_cost
+    if cycle and result.costs and cleaning is not None:
         least = f" At best it is {money(DAY * cycle.cost.min(), result.costs)} a day." * isfinite(cycle.best)
         caption = (
-            f"One cleaning ({money(assessment.economics.cleaning_cost, result.costs)}, with any downtime) "
+            f"One cleaning ({money(cleaning, result.costs)}, with any downtime) "
             f"and all the duty lost before it, spread over the days of the cycle.{least}"
         )
         description = "The mean daily cost against the date of the next cleaning"

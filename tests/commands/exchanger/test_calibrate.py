@@ -34,11 +34,11 @@ def test_the_range_is_students(tmp_path):
 def test_one_deposit_in_other_units_gives_a_value_but_no_range(tmp_path):
     result = calibrate(tmp_path, "Thickness (µm);Rf (m² K/kW)\n250;0,1\n")
     assert (result.conductivity, result.conductivity_range) == (pytest.approx(2.5), None)
-    assert "no range" in result.warnings[0]
+    assert "single_deposit" in result.warning_codes
 
 
 def test_an_unlikely_conductivity_is_warned_of(tmp_path):
-    assert "check both units" in calibrate(tmp_path, HEADER + "0.1,2e-4\n0.2,4e-4\n").warnings[0]
+    assert calibrate(tmp_path, HEADER + "0.1,2e-4\n0.2,4e-4\n").warning_codes == ("unusual_conductivity",)
 
 
 @pytest.mark.parametrize(

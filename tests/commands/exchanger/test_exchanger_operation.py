@@ -47,7 +47,7 @@ def test_less_water_is_no_deposit_and_a_stray_load_no_cleaning(seed):
     days, stray, drive = stepped_days(seed)
     result = run(days, stray, np.where(days < 1, 17, 15.3), drive, clean_days=1)
     assert (result.verdict in ("clean", "undetermined"), result.cleanings) == (True, ())
-    assert any("flow is outside that of the clean period (17 kg/s)" in text for text in result.warnings)
+    assert "(17 kg/s)" in result.warnings[result.warning_codes.index("load_extrapolated")]
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -177,7 +177,55 @@ def test_a_deposit_is_found_though_a_controller_makes_up_for_it_with_more_water(
     result = run(days, deposit, flow)
     assert (result.verdict, len(result.cleanings)) == ("fouled", 1)
     assert result.resistance_K_per_W.lower < deposit[-1] / CLEAN_UA < result.resistance_K_per_W.upper
-    assert any("controller" in warning for warning in result.warnings)
+    assert "controlled_load" in result.warning_codes
+
+
+@pytest.mark.parametrize("rows_a_load", [1, 5])
+@pytest.mark.parametrize("water_share", [0.15, 0.75])
+def test_the_film_that_the_loads_reveal_sets_the_size_of_a_controlled_deposit(water_share, rows_a_load):
+    """A valve holds a cooler's hot outlet at 63 °C. The water's film is far from its assumed share, 0.45."""
+    days, random = np.linspace(0, 60, 600), np.random.default_rng(0)
+    deposit, water = 0.006 * np.maximum(days - 15, 0), np.geomspace(3, 80, 4000)[:, None]
+    hot = 80 + random.uniform(-2, 2, 600)[np.arange(600) // rows_a_load]
+    heat = 12 * HEAT_CAPACITY * (hot - 63)
+    first, second = hot - (25 + heat / (water * HEAT_CAPACITY)), 63 - 25
+    resistance = (1 - water_share + water_share * (16 / water) ** 0.8 + deposit) / 40e3
+    with np.errstate(invalid="ignore"):
+        surplus = (first - second) / np.log(first / second) / resistance - heat
+    flow = water[np.nanargmin(np.abs(surplus), axis=0), 0]
+    noise = 0.03 * random.standard_normal((2, 600))
+    log = {
+        "time": np.datetime64("2025-01-01") + (days * 86400).round().astype("timedelta64[s]"),
+        "hot [degC]": hot + noise[0],
+        "out [degC]": 25 + heat / (flow * HEAT_CAPACITY) + noise[1],
+        "flow [kg/s]": flow,
+    }
+
+    def side(*sources):
+        keys = ("heat_capacity", "inlet_temperature", "outlet_temperature", "mass_flow")
+        return dict(zip(keys, (HEAT_CAPACITY, *sources), strict=True))
+
+    case = {
+        "shell_side": side({"column": "hot"}, "63 degC", 12),
+        "tube_side": side("25 degC", {"column": "out"}, {"column": "flow"}),
+        "log": {"clean_rows": [1, 150]},
+    }
+    result = fem_fouling.exchanger(case, log=log)
+    assert "controlled_load" in result.warning_codes
+    found, truth = result.resistance_K_per_W, deposit[-1] / 40e3
+    assert found.value == pytest.approx(truth, rel=0.07)
+    assert found.lower < truth < found.upper
+
+
+def test_a_last_load_that_is_unusual_but_not_lasting_does_not_set_the_latest_deposit():
+    """The flow leaves the clean period's range now and then, and U strays by 6 % in the last such spell."""
+    days, spell = np.arange(600) / 10, np.arange(600) // 5
+    random = np.random.default_rng(0)
+    flow, stray = 17 * (1 + 0.1 * random.uniform(-1, 1, 120)), 0.025 * random.standard_normal(120)
+    flow[[40, 60, 61, 80, 119]], stray[119] = 13.5, 0.06
+    deposit = 0.004 * np.maximum(days - 15, 0)
+    result = run(days, deposit + stray[spell], flow[spell], clean_days=15)
+    assert result.resistance_K_per_W.value == pytest.approx(deposit[-1] / CLEAN_UA, rel=0.08)
 
 
 def test_fortnightly_cleanings_are_found_in_daily_rows():

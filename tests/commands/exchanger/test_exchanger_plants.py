@@ -79,7 +79,7 @@ def test_a_log_that_starts_fouled_is_measured_from_its_cleaning(tmp_path):
     plant = Plant(clean_days=-40, cleanings=(50,))
     result = run(plant, tmp_path, log__clean=None)
     assert smoothed_error(result, plant) < 10e-6
-    assert any("No clean period is given" in warning for warning in result.warnings)
+    assert "no_clean_reference" in result.warning_codes
 
 
 def test_steam_by_gauge_pressure_is_steam_by_temperature(tmp_path):
@@ -132,8 +132,9 @@ def test_the_minutes_after_a_change_of_flow_are_a_transient(tmp_path):
 
 def test_a_drifting_flow_meter_is_noticed(tmp_path):
     plant = Plant(noise=0.3)
+    assert "balance_drift" not in run(plant, tmp_path).warning_codes
     plant.columns["tube_flow"] *= 1 - 0.07 * plant.time / plant.days
-    assert any("drifting" in warning for warning in run(plant, tmp_path).warnings)
+    assert "balance_drift" in run(plant, tmp_path).warning_codes
 
 
 def test_swapped_columns_leave_no_answer_but_say_why(tmp_path):
@@ -143,7 +144,7 @@ def test_swapped_columns_leave_no_answer_but_say_why(tmp_path):
     }
     result = fem_fouling.exchanger(Plant().write(tmp_path), overrides=swapped, output=tmp_path / "out")
     assert (result.converged, result.verdict, result.thickness_m) == (False, "undetermined", None)
-    assert any("which column is the inlet" in warning for warning in result.warnings)
+    assert "swapped temperatures" in result.warnings[result.warning_codes.index("many_rows_flagged")]
     assert (tmp_path / "out" / "history.csv").read_text().count("swapped temperatures") == 1440
 
 

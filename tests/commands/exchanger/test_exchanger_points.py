@@ -47,7 +47,7 @@ def test_two_passes_get_the_correction(tmp_path, shells, factor):
         tmp_path, (100, 60, 30, 70), overrides={"exchanger.tube_passes": 2, "exchanger.shells": shells}
     )
     assert result.history["U [W/m2/K]"] == pytest.approx([320e3 / 10 / 30 / factor], rel=2e-4)
-    assert any("F is below" in warning for warning in result.warnings) == (shells == 1)
+    assert ("low_correction_factor" in result.warning_codes) == (shells == 1)
 
 
 def test_an_f_near_its_limit_is_flagged(tmp_path):
@@ -151,10 +151,8 @@ def test_measured_points_of_a_laminar_oil_unit_show_no_deposit(tmp_path):
     }
     (tmp_path / "case.toml").write_text("")
     by_default = fem_fouling.exchanger(tmp_path / "case.toml", overrides=case, log=CIET)
-    assert (by_default.usable_rows, by_default.verdict) == (
-        3,
-        "undetermined",
-    )  # its balance is up to 18 % open
+    # Its heat balance is up to 18 % open.
+    assert (by_default.usable_rows, by_default.verdict) == (3, "undetermined")
 
     case |= {"model.balance_tolerance": "20 %", "log.clean_rows": [1, 5]}
     fitted = fem_fouling.exchanger(tmp_path / "case.toml", overrides=case, log=CIET)

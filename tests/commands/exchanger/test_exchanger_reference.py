@@ -94,7 +94,7 @@ def test_fitting_the_films_beats_the_published_offset(history):
         < 8e-6  # a separate computation of the published method gave 6.9 µm
     )
     assert published.history["duty [W]"] == pytest.approx(published.history["cold_duty [W]"], nan_ok=True)
-    assert any("Dittus-Boelter" in warning for warning in published.warnings)
+    assert "Dittus-Boelter" in published.warnings[published.warning_codes.index("correlation_range")]
     assert [moment[:10] for moment in published.cleanings] == ["2025-03-12"]
     assert published.limit_date_earliest < "2025-06-04" < published.limit_date_latest
 
@@ -106,7 +106,7 @@ def test_the_heat_balance_stands_in_for_one_instrument(side, key):
     assert daily_error(result.history["thickness [m]"]) < 12e-6
     assert result.thickness.lower < TRUTH[-1] < result.thickness.upper
     assert len(result.cleanings) == 1
-    assert any("checks nothing" in warning for warning in result.warnings)
+    assert "balance_unchecked" in result.warning_codes
 
 
 def test_an_area_alone_is_geometry_enough():
@@ -140,12 +140,13 @@ def test_a_fouled_reference_gives_negative_thickness_and_no_verdict():
     result = fem_fouling.exchanger(CASE, overrides={"log.clean": ["2025-03-05", "2025-03-12"]})
     assert result.thickness_m < 0
     assert result.verdict == "undetermined"
-    assert any("negative" in warning for warning in result.warnings)
+    assert "negative_fouling" in result.warning_codes
 
 
 def test_declared_cleanings_replace_the_search():
     result = fem_fouling.exchanger(CASE, overrides={"log.cleanings": ["2025-03-12 06:00"]})
     assert result.cleanings == ("2025-03-12T06:00:00",)
+    assert fem_fouling.exchanger(CASE, overrides={"log.cleanings": []}).cleanings == ()
     assert pickle.loads(pickle.dumps(result)).summary() == result.summary()
 
 

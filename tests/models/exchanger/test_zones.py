@@ -91,6 +91,4 @@ def test_water_that_would_boil_is_flagged_and_not_taken_for_steam():
 
 
 def test_a_refrigerant_without_its_pressure_is_warned_of():
-    assert "gas at one atmosphere" in " ".join(
-        run({"fluid": "R134a"}, (15, 25), t1=[70.0], t2=[30.0]).warnings
-    )
+    assert "pressure_assumed" in run({"fluid": "R134a"}, (15, 25), t1=[70.0], t2=[30.0]).warning_codes
