@@ -147,7 +147,9 @@ def _first_fit(case: ExchangerCase, log: ExchangerLog, rows: _Rows) -> Fit:
 def _of_points(case: ExchangerCase, rows: _Rows) -> Fouling:
     fitted, posterior, deviation = fit_points(rows.record)
     excess = rows.record.measured - _clean(case, fitted, posterior)
-    return _fouling(case, rows, fitted, posterior, History(excess, deviation, (slice(0, excess.size),), None))
+    _, response = rows.record.model.about(excess, rows.record.loads)
+    history = History(excess, deviation, (slice(0, excess.size),), None)
+    return _fouling(case, rows, fitted, posterior, history, response)
 
 
 def _in_time(case: ExchangerCase, found: Monitoring, rows: _Rows, first: Fit) -> Fouling:
@@ -159,13 +161,18 @@ def _in_time(case: ExchangerCase, found: Monitoring, rows: _Rows, first: Fit) ->
             rows = _anchored(case, rows, slice(anchor, min([times.size, *(s for s in starts if s > anchor)])))
             fitted = fit(Covariances(rows.record), fitted.breaks, fitted)
             posterior = fitted.posterior(integrated=True)
+    # One step of Gauss-Newton: the clean model's terms depend on the deposit, which is now roughly known.
+    rough = trace_history(fitted, posterior, rows.record.measured - _clean(case, fitted, posterior))
+    model, response = rows.record.model.about(rough.level, rows.record.loads)
+    fitted = fit(Covariances(replace(rows.record, model=model)), fitted.breaks, fitted)
+    posterior = fitted.posterior(integrated=True)
     history = trace_history(fitted, posterior, rows.record.measured - _clean(case, fitted, posterior))
     drift = _imbalance_drift(found.balance.imbalance[rows.indices], times, rows.reference)
     history = replace(history, deviation=np.hypot(history.deviation, drift * rows.record.model.size))
     # A cleaning is dated midway between the rows on either side, unless the case gives its time.
     known = declared_cleanings(found.log, case.log.cleanings or (), times)
     moments = tuple(known.get(row, float(np.round(times[row - 1 : row + 1].mean()))) for row in starts)
-    return replace(_fouling(case, rows, fitted, posterior, history), times=times, cleanings=moments)
+    return replace(_fouling(case, rows, fitted, posterior, history, response), times=times, cleanings=moments)
 
 
 def _anchored(case: ExchangerCase, rows: _Rows, run: slice) -> _Rows:
@@ -204,11 +211,11 @@ def _heat_capacity_uncertainty(case: ExchangerCase) -> float:
 
 
 def _fouling(
-    case: ExchangerCase, rows: _Rows, fitted: Fit, posterior: Posterior, apparent: History
+    case: ExchangerCase, rows: _Rows, fitted: Fit, posterior: Posterior, apparent: History, response: Floats
 ) -> Fouling:
     """Bring the apparent deposit to its true scale, and gather the findings that need no times."""
     record = rows.record
-    factor, uncertainty = fitted.scale(posterior, apparent.level)
+    factor, uncertainty = fitted.scale(posterior, response)
     clean = _clean(case, fitted, posterior) + (1 - factor) * apparent.level
     lasting = float(np.sqrt(fitted.best.variances[[Term.SPELL, Term.PASSING]].sum()))
     return Fouling(

@@ -18,8 +18,9 @@ _dittus_boelter: Any = ht.turbulent_Dittus_Boelter
 _hausen: Any = ht.laminar_entry_thermal_Hausen  # the mean over a tube's length; physics has the local value
 
 # Starting points for the fit, where there is no correlation to go by. All are judgements.
-# A typical film coefficient [W/(m² K)], and the standard deviation of its exponent in the heat flux:
-_SATURATED_FILM = {"condensing": (8000.0, 0.15), "boiling": (4000.0, 0.4)}
+# A typical film coefficient [W/(m² K)], and the standard deviation of its exponent in the heat flux, which is
+# −1/3 in Nusselt's theory of a condensing film, and of the other sign where the vapour shears it:
+_SATURATED_FILM = {"condensing": (8000.0, 1 / 3), "boiling": (4000.0, 0.4)}
 _SENSIBLE_SHARE, _SATURATED_SHARE = 0.45, 0.2  # a film's share of 1 / UA
 _FLOW_EXPONENT: dict[SideName | None, float] = {"tube": 0.8, "shell": 0.6}  # as Dittus-Boelter and Donohue
 _PLATE_EXPONENT = 0.7  # ht's Nu_plate_Kumar has 0.66 to 0.73; also midway for a side of unknown kind

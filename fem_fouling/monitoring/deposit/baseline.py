@@ -10,10 +10,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fem_fouling.arrays import Booleans, Floats
+from fem_fouling.arrays import Booleans, Floats, Integers
 from fem_fouling.case.exchanger.file import ExchangerCase, SideName
+from fem_fouling.inference.growth.series import means_between
 from fem_fouling.models.exchanger.films import Film, rated_resistance, wall_resistance
-from fem_fouling.monitoring.deposit.loads import Loads
+from fem_fouling.monitoring.deposit.loads import Loads, ridge_fit
 
 RATING_UNCERTAINTY = 0.05  # of a data sheet's U, unless stated: a judgement that ratings are good to ±10 %
 # Standard deviations, as shares of the clean 1 / UA.
@@ -21,7 +22,7 @@ _CONSTANT_UNCERTAINTY = 0.1  # of the constant where the wall's resistance is kn
 _WALL_UNCERTAINTY = 0.24  # where it is not: that of one of three shares that sum to 1 at random
 _COMMON_UNCERTAINTY = 0.1  # of both films together, beyond their mismatch with the reference; a judgement
 _LEAST_VARIATION = 0.01  # a deposit that varies by less cannot show how the terms respond to it
-_SAMPLE = 5000  # rows from which that response is found: enough for one slope, and cheap in a long log
+_SAMPLE = 5000  # rows from which that response is found: enough for a few slopes, and cheap in a long log
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +43,7 @@ class CleanModel:
     """
 
     mean: Floats  # K/W
-    terms: Floats  # by row and correction, as functions of the operating point alone
+    terms: Floats  # by spell, not by row: an instrument's noise on both sides of the fit would bias it
     size: float  # a typical clean 1 / UA
     shift: Floats
     root: Floats
@@ -60,17 +61,35 @@ class CleanModel:
         }
         return {side: float(1 / scale) for side, scale in scales.items() if scale > 0}
 
-    def response(self, deposit: Floats, loads: Loads) -> Floats:
-        """Return the share of the apparent deposit that each correction accounts for.
+    def about(self, deposit: Floats, loads: Loads) -> tuple["CleanModel", Floats]:
+        """Linearise the model about a deposit, given by row.
 
         A deposit moves the mean temperatures and any controlled flow, and so the films; and an instrument's
-        offset misreads the deposit as it does the rest of 1 / UA. The terms leave that feedback out, so it
-        is read as deposit. It is regressed here on the part of the deposit that the load does not explain.
+        offset misreads the deposit as it does the rest of 1 / UA. This feedback is regressed on the load and
+        the deposit. What varies with the load joins the terms. The rest is proportional to the deposit, and
+        no fit can tell it from one.
+
+        Returns:
+            The new model, and the share of the apparent deposit that each correction accounts for.
         """
-        own = (deposit - loads.explained(deposit))[_sample(deposit.size)]
-        ridge = own.size * (_LEAST_VARIATION * self.size) ** 2
-        slopes: Floats = (own @ self.feedback + ridge * self.offset_shares) / (own @ own + ridge)
-        return slopes
+        (quadratic, ridge), linear = loads.quadratic(), 1 + len(loads.coordinates)
+        rows, spells = _sample(loads)
+
+        def design(of_load: Floats, deposit: Floats) -> Floats:
+            return np.column_stack([of_load, of_load[:, :linear] * deposit[:, None] / self.size])
+
+        slopes = ridge_fit(
+            design(quadratic[spells], deposit[rows]),
+            self.feedback - np.outer(deposit[rows], self.offset_shares),
+            np.concatenate([ridge, _LEAST_VARIATION**2 * np.append(1.0, ridge[1:linear])]),
+        )
+        response = self.offset_shares + slopes[ridge.size] / self.size
+        if not self.films:  # the published method fits the constant alone
+            return self, response
+        slopes[ridge.size] = 0.0
+        gained = design(quadratic, means_between(deposit, loads.edges)) @ slopes
+        mean = self.mean + loads.by_row(gained @ self.shift)
+        return replace(self, mean=mean, terms=self.terms + gained @ self.root), response
 
 
 def clean_model(
@@ -102,7 +121,7 @@ def clean_model(
     constant = (_CONSTANT_UNCERTAINTY if wall else _WALL_UNCERTAINTY) * size
     centres = [[np.log(group[centre]).mean() for group, _ in film.groups] for film in by_load]
 
-    def film_terms(films: Sequence[Film], rows: slice) -> Iterator[Floats]:
+    def film_terms(films: Sequence[Film], rows: Integers) -> Iterator[Floats]:
         """Yield the effects of a factor on each film, of one on both, and of each exponent."""
         yield from (film.uncertainty * film.resistance[rows] for film in films)
         yield common * np.sum([film.resistance[rows] for film in films], axis=0)
@@ -111,13 +130,12 @@ def clean_model(
                 yield spread * film.resistance[rows] * (np.log(group[rows]) - logarithm)
 
     # An offset's term is no share of the measured value: a fit could then shrink the noise and the deposit.
-    offsets = (textbook * size / usual * np.append(share, 0.0) for share in loads.explained(instruments).T)
-    columns = np.column_stack([np.full_like(textbook, constant), *film_terms(by_load, slice(None)), *offsets])
-    terms, design, rows = columns[:-1], columns[-1], _sample(measured.size)
-    actual = np.column_stack(
-        [terms[rows, 0], *film_terms(films, rows), measured[rows, None] * instruments[rows]]
-    )
-    feedback = actual - terms[rows]
+    at = np.append(loads.edges[:-1], -1)  # a row of each spell, and the data sheet's point
+    offsets = textbook[at, None] * size / usual * np.pad(loads.explained(instruments), ((0, 1), (0, 0)))
+    columns = np.column_stack([np.full(at.size, constant), *film_terms(by_load, at), offsets])
+    terms, design, (rows, spells) = columns[:-1], columns[-1], _sample(loads)
+    actual = [terms[spells, 0], *film_terms(films, rows), measured[rows, None] * instruments[rows]]
+    feedback = np.column_stack(actual) - terms[spells]
     offset_shares = np.pad(instruments.mean(axis=0), (design.size - instruments.shape[1], 0))
 
     mean = wall + np.sum([film.resistance for film in films], axis=0)
@@ -128,17 +146,22 @@ def clean_model(
         variance = rated**2 * (rating_uncertainty(case) ** 2 + case.model.flow_uncertainty**2)
         gain = design / (design @ design + variance)
         shift, root = gain * (rated - textbook[-1]), np.linalg.cholesky(root - np.outer(gain, design))
-        mean, terms = mean + terms @ shift, terms @ root
+        mean, terms = mean + loads.by_row(terms @ shift), terms @ root
     return CleanModel(mean, terms, size, shift, root, films, common, feedback, offset_shares)
 
 
-def _sample(rows: int) -> slice:
-    return slice(0, rows, rows // _SAMPLE + 1)
+def _sample(loads: Loads) -> tuple[Integers, Integers]:
+    """Return evenly spaced rows, and the spell of each."""
+    rows = np.arange(0, loads.edges[-1], loads.edges[-1] // _SAMPLE + 1)
+    return rows, np.searchsorted(loads.edges, rows, side="right") - 1
 
 
 def _by_load(film: Film, loads: Loads) -> Film:
-    groups = ((np.exp(loads.explained(np.log(group))), uncertainty) for group, uncertainty in film.groups)
-    return replace(film, resistance=np.exp(loads.explained(np.log(film.resistance))), groups=tuple(groups))
+    def smooth(values: Floats) -> Floats:
+        return loads.by_row(np.exp(loads.explained(np.log(values))))
+
+    groups = tuple((smooth(group), uncertainty) for group, uncertainty in film.groups)
+    return replace(film, resistance=smooth(film.resistance), groups=groups)
 
 
 def rating_uncertainty(case: ExchangerCase) -> float:

@@ -82,8 +82,7 @@ class Covariances:
     def __init__(self, record: Record) -> None:
         self.record, model, loads = record, record.model, record.loads
         self.surplus = (record.measured - model.mean) / model.size
-        # By spell, not by row: an instrument's noise would be on both sides of the fit, and bias it.
-        self.terms = means_between(model.terms, loads.edges) / model.size
+        self.terms = model.terms / model.size
         self.load_kernels = np.array([_matern(loads.distances / length) for length in _LOAD_LENGTHS])
         # A row is noisier where it is more sensitive to its thermometers, as at low load.
         variance = (record.instruments**2).sum(axis=1)

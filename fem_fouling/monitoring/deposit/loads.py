@@ -69,19 +69,25 @@ class Loads:
     def by_row(self, of_spells: Floats) -> Floats:
         return np.repeat(of_spells, np.diff(self.edges), axis=0)
 
+    def quadratic(self) -> tuple[Floats, Floats]:
+        """Return each spell's terms of a quadratic in its point, lowest degree first, and their ridge.
+
+        The ridge is small, and keeps a coordinate that barely moves from explaining anything.
+        """
+        centred = np.column_stack([np.ones(len(self.points)), self.points - self.points.mean(axis=0)])
+        first, second = np.triu_indices(centred.shape[1])
+        ridge = _LEAST_MOVE ** (2 * (np.sign(first) + np.sign(second))) * (second > 0)
+        return centred[:, first] * centred[:, second], ridge
+
     def explained(self, columns: Floats) -> Floats:
-        """Return the part of each column, by row, that is a quadratic function of the operating point.
+        """Return, for each spell, the part of each column of rows that is quadratic in the operating point.
 
         A quantity computed from outlet temperatures also follows the deposit and every error. As a term of
         the clean model it would then explain those away.
         """
-        centred = np.column_stack([np.ones(len(self.points)), self.points - self.points.mean(axis=0)])
-        first, second = np.triu_indices(centred.shape[1])
-        design = centred[:, first] * centred[:, second]
-        # A small ridge, so that a coordinate that barely moves explains nothing.
-        ridge = len(design) * np.diag(_LEAST_MOVE ** (2 * (np.sign(first) + np.sign(second))) * (second > 0))
-        slopes = np.linalg.solve(design.T @ design + ridge, design.T @ means_between(columns, self.edges))
-        return self.by_row(design @ slopes)
+        design, ridge = self.quadratic()
+        explained: Floats = design @ ridge_fit(design, means_between(columns, self.edges), ridge)
+        return explained
 
     def outside(self, reference: Booleans) -> Booleans:
         """Return, by spell and coordinate, whether it is beyond the range of any reference rows."""
@@ -102,6 +108,12 @@ class Loads:
 
     def spell_of(self, row: int) -> int:
         return int(np.searchsorted(self.edges, row, side="right")) - 1
+
+
+def ridge_fit(design: Floats, values: Floats, ridge: Floats) -> Floats:
+    """Return the slopes by least squares. A term whose variance equals its ridge is shrunk by half."""
+    slopes: Floats = np.linalg.solve(design.T @ design + len(design) * np.diag(ridge), design.T @ values)
+    return slopes
 
 
 def find_loads(balance: Balance, rows: Integers, *, timed: bool) -> Loads:

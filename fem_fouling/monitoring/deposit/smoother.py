@@ -58,16 +58,15 @@ class Fit:
     def clean(self, posterior: Posterior) -> Floats:
         """Return 1 / UA of the clean unit in each row, in K/W."""
         model, loads = self.covariances.record.model, self.covariances.record.loads
-        by_load = model.size * loads.by_row(posterior.load_errors[loads.classes])
-        return model.mean + model.terms @ posterior.coefficients + by_load
+        of_spells = model.terms @ posterior.coefficients + model.size * posterior.load_errors[loads.classes]
+        return model.mean + loads.by_row(of_spells)
 
-    def scale(self, posterior: Posterior, deposit: Floats) -> tuple[float, float]:
-        """Return the factor from the apparent deposit, by row, to the true one, and its relative error.
+    def scale(self, posterior: Posterior, response: Floats) -> tuple[float, float]:
+        """Return the factor from the apparent deposit to the true one, and its relative standard deviation.
 
-        The corrections that the changes of load have revealed hold for the deposit's feedback too.
+        `response` is from `CleanModel.about`. The corrections that the loads have revealed hold for it too.
         """
-        model, loads = self.covariances.record.model, self.covariances.record.loads
-        response = model.response(deposit, loads)
+        model = self.covariances.record.model
         slopes = response @ model.root
         explained = self.best.whiten(self.prior.terms @ slopes)
         deviation = max(float(slopes @ slopes - explained @ explained), 0.0) ** 0.5

@@ -190,6 +190,7 @@ def test_the_film_that_the_loads_reveal_sets_the_size_of_a_controlled_deposit(wa
     heat = 12 * HEAT_CAPACITY * (hot - 63)
     first, second = hot - (25 + heat / (water * HEAT_CAPACITY)), 63 - 25
     resistance = (1 - water_share + water_share * (16 / water) ** 0.8 + deposit) / 40e3
+    resistance *= 1 + 0.01 * random.standard_normal(600)[np.arange(600) // rows_a_load]
     with np.errstate(invalid="ignore"):
         surplus = (first - second) / np.log(first / second) / resistance - heat
     flow = water[np.nanargmin(np.abs(surplus), axis=0), 0]
