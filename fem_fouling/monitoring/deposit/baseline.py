@@ -129,9 +129,10 @@ def clean_model(
             for (group, spread), logarithm in zip(film.groups, logarithms, strict=True):
                 yield spread * film.resistance[rows] * (np.log(group[rows]) - logarithm)
 
-    # An offset's term is no share of the measured value: a fit could then shrink the noise and the deposit.
     at = np.append(loads.edges[:-1], -1)  # a row of each spell, and the data sheet's point
-    offsets = textbook[at, None] * size / usual * np.pad(loads.explained(instruments), ((0, 1), (0, 0)))
+    # An offset's term is no share of the measured value: a fit could then shrink the noise and the deposit.
+    shares = np.pad(loads.explained(instruments)[at[:-1]], ((0, 1), (0, 0)))
+    offsets = textbook[at, None] * size / usual * shares
     columns = np.column_stack([np.full(at.size, constant), *film_terms(by_load, at), offsets])
     terms, design, (rows, spells) = columns[:-1], columns[-1], _sample(loads)
     actual = [terms[spells, 0], *film_terms(films, rows), measured[rows, None] * instruments[rows]]
@@ -157,11 +158,8 @@ def _sample(loads: Loads) -> tuple[Integers, Integers]:
 
 
 def _by_load(film: Film, loads: Loads) -> Film:
-    def smooth(values: Floats) -> Floats:
-        return loads.by_row(np.exp(loads.explained(np.log(values))))
-
-    groups = tuple((smooth(group), uncertainty) for group, uncertainty in film.groups)
-    return replace(film, resistance=smooth(film.resistance), groups=groups)
+    groups = ((np.exp(loads.explained(np.log(group))), uncertainty) for group, uncertainty in film.groups)
+    return replace(film, resistance=np.exp(loads.explained(np.log(film.resistance))), groups=tuple(groups))
 
 
 def rating_uncertainty(case: ExchangerCase) -> float:

@@ -80,14 +80,13 @@ class Loads:
         return centred[:, first] * centred[:, second], ridge
 
     def explained(self, columns: Floats) -> Floats:
-        """Return, for each spell, the part of each column of rows that is quadratic in the operating point.
+        """Return the part of each column, by row, that is a quadratic function of the operating point.
 
         A quantity computed from outlet temperatures also follows the deposit and every error. As a term of
         the clean model it would then explain those away.
         """
         design, ridge = self.quadratic()
-        explained: Floats = design @ ridge_fit(design, means_between(columns, self.edges), ridge)
-        return explained
+        return self.by_row(design @ ridge_fit(design, means_between(columns, self.edges), ridge))
 
     def outside(self, reference: Booleans) -> Booleans:
         """Return, by spell and coordinate, whether it is beyond the range of any reference rows."""
