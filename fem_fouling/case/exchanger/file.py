@@ -1,12 +1,12 @@
 """The case file of `exchanger`. Once loaded it is in SI units, and complete enough to run."""
 
+import re
 from collections.abc import Mapping
 from datetime import date, datetime
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, PlainValidator, model_validator
 
-from fem_fouling.case.exchanger.costs import CostsTable
 from fem_fouling.case.exchanger.streams import SideTable
 from fem_fouling.case.exchanger.unit import ExchangerTable
 from fem_fouling.case.materials import conductivity_of
@@ -21,8 +21,36 @@ from fem_fouling.units.quantities import (
     quantity,
 )
 
+_MEGAWATT_HOUR = 3.6e9  # J
+_MOST_MONEY = 1e15  # beyond any price, and it keeps infinity out
 type SideName = Literal["tube", "shell", "hot", "cold"]
 type Method = Literal["fitted", "published"]
+
+
+def _read_money(raw: object) -> float:
+    """Grouped digits are refused: "25,000" and "25.000" mean different sums in different countries."""
+    if isinstance(raw, str) and re.fullmatch(r"[0-9]+(\.[0-9]{1,2})?", raw.strip()):
+        raw = float(raw)
+    if isinstance(raw, bool) or not isinstance(raw, int | float):
+        raise ValueError(f"must be a plain number such as 25000, with no separators or currency, not {raw!r}")
+    if not 0 <= raw < _MOST_MONEY:
+        raise ValueError(f"must be a sum of zero or more, not {raw}")
+    return float(raw)
+
+
+Money = Annotated[float, PlainValidator(_read_money)]
+
+
+class CostsTable(Table):
+    currency: str = ""
+    energy_per_MWh: Money  # the price of lost duty
+    cleaning: Money | None = None
+    downtime: Annotated[float, quantity("time", "non-negative")] = 0.0
+
+    @property
+    def energy_price(self) -> float:
+        """The price of a joule of lost duty."""
+        return self.energy_per_MWh / _MEGAWATT_HOUR
 
 
 def read_moment(raw: object) -> date:
@@ -84,9 +112,9 @@ class LogTable(Table):
 class MonitorTable(Table):
     method: Annotated[Method, ANY_CASE] = "fitted"
     temperature_accuracy: TemperatureDifference = 0.2  # one standard deviation of a thermometer's offset
-    flow_uncertainty: Share = 0.02  # and of a flow meter's scale
+    flow_uncertainty: Share = 0.02  # one standard deviation of a flow meter's scale
     balance_tolerance: Share = 0.1
-    shutdown_flow: Fraction = 0.1  # of the usual flow
+    shutdown_flow: Fraction = 0.1  # the share of the usual flow below which the unit stands
     settling_time: Annotated[float, quantity("time", "non-negative")] = 900.0
 
     @model_validator(mode="after")
@@ -119,7 +147,7 @@ class ExchangerCase(CaseFile):
         return {name: table for name, table in tables.items() if table is not None}
 
     def passage(self, side: SideName | None) -> SideName | None:
-        """Whether a side is the "tube" or the "shell" side; None if the case does not say."""
+        """Return whether a side is the "tube" or the "shell" side; None if the case does not say."""
         if self.exchanger.type == "plate":
             return None
         if side in ("hot", "cold"):
