@@ -2,8 +2,8 @@
 
 The targets: the two reference cases in 30 s each; a 3-D pulse with 50 sensors and 300 samples in 3 min and 3
 GB; ten times the samples in at most twelve times the time; four times the channels in at most five times the
-time, and an answer from ten times as many. Name any of `reference`, `samples`, `channels` and `3d` to run only
-those. The logs are simulated, by finite volumes.
+time, and an answer from ten times as many. Name any of `reference`, `samples`, `channels` and `3d` to run
+only those. The logs are simulated, by finite volumes.
 """
 
 import json

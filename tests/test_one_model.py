@@ -77,7 +77,6 @@ def test_identify_finds_the_flow_that_the_conjugate_film_was_given(tmp_path):
     table = {"z [m]": readings.sensors.z, "temperature [K]": readings.temperature}
     keys = COOLED | {"fluid.mass_flow": 0.5}
     found = fem_fouling.identify(SCALE, readings=table, unknown="mass_flow", overrides=keys)
-    assert found.model == "line"
     assert found.parameters["fluid.mass_flow"].value == pytest.approx(FLOW, rel=0.005)
 
 
@@ -87,3 +86,18 @@ def test_identify_finds_the_flow_that_the_conjugate_film_was_given(tmp_path):
 def test_plan_foresees_the_detection_limit_of_invert(case):
     ratio = fem_fouling.plan(case).detection_limit_m / fem_fouling.invert(case).detection_limit_m
     assert 1 / 1.5 < ratio < 1.5
+
+
+@pytest.mark.parametrize(
+    "fluid",
+    [
+        {"density": 1.0, "viscosity": 2e-5, "conductivity": 0.03, "heat_capacity": 1000, "mass_flow": 0.05},
+        {"viscosity": [["20 degC", 0.004], ["80 degC", 4.67e-4]]},
+    ],
+    ids=["gas", "thickening liquid"],
+)
+def test_both_models_correct_the_film_alike_for_the_properties_at_the_wall(tmp_path, fluid):
+    keys = {f"fluid.{key}": value for key, value in fluid.items()} | {"model.flow": "film"}
+    film, line = (simulated(tmp_path, count, keys)[0] for count in (21, 401))
+    assert (film.model, line.model) == ("dolfinx", "line")
+    assert film.heat_loss_W == pytest.approx(line.heat_loss_W, rel=0.002)

@@ -51,7 +51,7 @@ def assess(posterior: Posterior) -> Assessment:
         return Assessment(posterior, peak, None, "undetermined", reason)
     limit = case.fouling.limit
     probability = detection.probability * posterior.ranges.probability_over(limit) if limit else None
-    would_show = max(detection.limit, peak.upper) < what_matters(case)
+    would_show = peak.lower == 0 and max(posterior.detection_limit, peak.upper) < what_matters(case)
     verdict = verdict_of(
         found=peak.lower > 0, estimate=peak.value, limit=limit, probability=probability, would_show=would_show
     )

@@ -102,7 +102,7 @@ def _findings(stated: Assessment, cautious: Assessment, error_share: float) -> F
         step = advice.next_step(pipe, cautious.verdict, cautious.settled, cautious.posterior.shares)
         warnings += [noisier_warning(fit.noise_factor)] * noisier + posterior.warnings(noise)
     difference, labels, scope = iterate.mesh_difference, pipe.places.labels, posterior.ranges.field.scope
-    limit = cautious.posterior.detection.limit
+    limit = np.inf if failure else cautious.posterior.detection_limit
     fields = {
         "converged": not failure,
         "stop_reason": failure.reason if failure else fit.reason,
@@ -116,7 +116,7 @@ def _findings(stated: Assessment, cautious: Assessment, error_share: float) -> F
         "mean_thickness": mean,
         "limit_m": case.fouling.limit if case.inversion.unknown == "fouling" else None,
         "probability_over_limit": None if failure else cautious.probability_over_limit,
-        "detection_limit_m": limit if np.isfinite(limit) and not failure else None,
+        "detection_limit_m": limit if np.isfinite(limit) else None,
         "verdict": "undetermined" if failure else cautious.verdict,
         "verdict_reason": reason,
         "next_step": step,

@@ -13,7 +13,7 @@ from fem_fouling.caution import Caution
 from fem_fouling.driver.build import PipeProblem, build, even_layer
 from fem_fouling.driver.meshes import Progress, open_model
 from fem_fouling.driver.posteriors.base import Detection
-from fem_fouling.driver.posteriors.detection import detect, detect_on_line
+from fem_fouling.driver.posteriors.detection import detect_on_line, detect_unread
 from fem_fouling.driver.posteriors.screening import screen
 from fem_fouling.driver.setup import set_up, without_deposit
 from fem_fouling.driver.solved import described
@@ -57,7 +57,7 @@ def plan_sensors(
         outputs, jacobian = model.predict(parameters), model.jacobian(parameters)
         fields = described(joint, model, time.perf_counter() - start)
         warnings = [
-            *span_warnings(joint),
+            *span_warnings(line if own else setup),
             *case_warnings(case, setup.regime),
             *fluid_warnings(case, *model.temperature_range()),
         ]
@@ -74,11 +74,11 @@ def plan_sensors(
     # The search lowers the variance, which is not quite the width.
     if grid.mean(best_band) > grid.mean(even_band):
         best_rows, best_band = even_rows, even_band
-    proposed = present = detection(pipe, _reading(everywhere, best_rows))
+    proposed = present = detect_unread(pipe, _reading(everywhere, best_rows))
     if line.is_line:
         present = _line_detection(instrument, line)
     elif own:
-        present = detection(*foreseen(instrument, np.arange(len(places), len(joint.sensors))))
+        present = detect_unread(*foreseen(instrument, np.arange(len(places), len(joint.sensors))))
     if case.inversion.unknown == "fouling" and case.fouling.limit and present.limit > case.fouling.limit:
         warnings.append(
             Caution(
@@ -99,11 +99,6 @@ def plan_sensors(
         "even_band": Profile(grid.z, grid.theta, grid.shaped(even_band)),
     }
     return fields, warnings
-
-
-def detection(pipe: PipeProblem, laplace: Laplace) -> Detection:
-    """Scan as a verdict would, with the errors that it assumes."""
-    return detect(pipe, laplace.with_problem(laplace.problem.with_errors(*pipe.likelihood.assumed_errors)))
 
 
 def detection_fields(present: Detection, proposed: Detection, around: bool) -> dict[str, Any]:

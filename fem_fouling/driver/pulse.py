@@ -16,8 +16,9 @@ from fem_fouling.caution import Caution
 from fem_fouling.driver.assess import what_matters
 from fem_fouling.driver.build import PipeProblem, foresee
 from fem_fouling.driver.meshes import Progress, open_model
-from fem_fouling.driver.placement import detection, detection_fields, evenly, half_width
+from fem_fouling.driver.placement import detection_fields, evenly, half_width
 from fem_fouling.driver.posteriors.base import Detection
+from fem_fouling.driver.posteriors.detection import detect_unread
 from fem_fouling.driver.setup import set_up
 from fem_fouling.driver.solved import described
 from fem_fouling.driver.validity.in_time import Warming, melting_point, melting_warnings, warnings_in_time
@@ -164,7 +165,7 @@ def _outlook(experiment: Logger, limit: float) -> _Outlook:
         clean, fouled = (foresee(experiment, setup, model, thickness) for thickness in (0.0, limit))
         warming, fields = Warming.of(setup, model), described(setup, model, 0.0)
     warnings = warnings_in_time(setup, Profile.uniform(limit, setup.case.pipe.length), warming)
-    return _Outlook(fouled[0], detection(*clean), half_width(*fouled), warming, warnings, fields)
+    return _Outlook(fouled[0], detect_unread(*clean), half_width(*fouled), warming, warnings, fields)
 
 
 def _pulse(proposal: Logger, limit: float, warming: Warming, before: float) -> Pulse:

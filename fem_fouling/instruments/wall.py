@@ -35,7 +35,7 @@ class WallResponse:
         outside, pipe, surface = case.outside, case.pipe, readings.temperature
         fluid, typical = case.fluid.inlet_temperature, float(np.median(surface))
         place, outer = Place(case.outermost_radius), outer_coefficient(case, typical)
-        film = float(replace(case.surface, emissivity=0.0).coefficient(typical, place))
+        film = float(replace(case.surface, emissivity=0.0).total_film(typical, place))
         excess = np.maximum(np.abs(surface - outside.temperature), _LEAST_EXCESS)
         flux = outer * excess + abs(case.surface.gain(place)) + 1e-9
         clean = clean_resistance(

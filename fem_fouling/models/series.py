@@ -33,7 +33,7 @@ def lagging_resistance(case: PipeCase) -> float:
 
 def outer_coefficient(case: PipeCase, temperature: float) -> float:
     """Return the outer loss for each kelvin above the surroundings [W/(m² K)], at this temperature."""
-    return float(case.surface.coefficient(temperature, Place(case.outermost_radius)))
+    return float(case.surface.total_film(temperature, Place(case.outermost_radius)))
 
 
 def conductance_beyond(case: PipeCase, radius: float, temperature: float) -> float:

@@ -11,6 +11,7 @@ from fem_fouling.case.exchanger.file import ExchangerCase, SideName
 from fem_fouling.case.exchanger.streams import LogColumn
 from fem_fouling.case.fluids.flows import is_standard, mass_flow_of_one
 from fem_fouling.case.fluids.names import FluidError
+from fem_fouling.caution import Caution
 from fem_fouling.errors import InputError
 from fem_fouling.readings.tables.column import Column, warn_of_conflict
 from fem_fouling.readings.tables.table import Table, read_table
@@ -44,7 +45,7 @@ class ExchangerLog:
     seconds: Floats | None
     sides: Mapping[SideName, Mapping[str, Floats]]  # by case key; NaN for a bad cell
     bad_cells: Mapping[str, Booleans]  # the bad rows of each column that the heat balance needs
-    warnings: tuple[str, ...]
+    warnings: tuple[Caution, ...]
 
     def __len__(self) -> int:
         return len(self.rows)

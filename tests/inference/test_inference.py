@@ -24,6 +24,7 @@ from fem_fouling.inference.design.placement import best_places
 from fem_fouling.inference.multilevel import MESH_ERROR, Search
 from fem_fouling.inference.optimise.iteration import Iterate
 from fem_fouling.inference.problem import Field, Problem
+from fem_fouling.inference.row_blocks import RowBlocks
 from fem_fouling.instruments.base import noise_prior
 
 
@@ -93,7 +94,9 @@ def test_the_mode_is_that_of_bounded_least_squares(seed):
     z, design = sampled(spline, random)
     problem = posed(spline, random.normal(0.4 + np.sin(9 * z + seed), 0.01))
     x, prior = problem.unknowns(0.5), problem.field.prior
-    laplace = Laplace(problem, x, design @ x, design, np.append(1.0, prior.reference), np.ones(len(z)))
+    laplace = Laplace(
+        problem, x, design @ x, RowBlocks.of(design), np.append(1.0, prior.reference), np.ones(len(z))
+    )
     system = np.vstack([design / 0.01, np.linalg.inv(np.linalg.cholesky(prior.covariance(prior.reference)))])
     expected = lsq_linear(
         system, np.append(problem.values / 0.01, 0 * x), (0, 1.2), method="bvls", tol=1e-14

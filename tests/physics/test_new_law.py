@@ -57,3 +57,8 @@ def test_plan_sees_a_thinner_deposit_under_a_greater_loss(case):
 def test_a_case_may_not_give_the_law_and_a_film_too(case):
     with pytest.raises(fem_fouling.InputError, match="give only one"):
         fem_fouling.simulate(case, overrides={"outside.film_coefficient": 25})
+
+
+def test_a_key_may_not_hide_a_method_of_the_surface(case):
+    with pytest.raises(TypeError, match=r"PowerLaw\.slope"):
+        exec(printed("python").replace("coefficient:", "slope:"), {"__name__": __name__})

@@ -69,7 +69,7 @@ class WallModel:
         return case.with_values({MASS_FLOW: case.fluid.mass_flow * density / case.fluid.density})
 
     def solve(self, case: PipeCase) -> LineState:
-        return LineState.first_guess(case, self.curves, self.stations).solved(_SETTLED)
+        return LineState.first_guess(case, self.curves, self.stations, open_ends=True).solved(_SETTLED)
 
     def read(self, case: PipeCase) -> Floats:
         return self.solve(case).temperature(self.z, self.r)

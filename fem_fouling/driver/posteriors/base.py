@@ -73,6 +73,11 @@ class Posterior(ABC):
     def detection(self) -> Detection: ...
 
     @property
+    def detection_limit(self) -> float:
+        """The least thickness that would show on the clean pipe."""
+        return self.detection.limit
+
+    @property
     @abstractmethod
     def fit(self) -> Fit: ...
 

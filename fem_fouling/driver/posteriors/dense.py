@@ -1,5 +1,6 @@
 """The dense posterior of a pipe, and the search that finds it."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Self
@@ -9,13 +10,13 @@ import numpy as np
 from fem_fouling.arrays import Booleans, Floats
 from fem_fouling.caution import Caution
 from fem_fouling.driver.advice import MORE_ITERATIONS, Failure, unexplained
-from fem_fouling.driver.build import PipeProblem
+from fem_fouling.driver.build import PipeProblem, foresee
 from fem_fouling.driver.meshes import Meshes
 from fem_fouling.driver.posteriors.base import Detection, Fit, Posterior
 from fem_fouling.driver.posteriors.corners import sharpening
-from fem_fouling.driver.posteriors.detection import detect
+from fem_fouling.driver.posteriors.detection import detect, detect_unread
 from fem_fouling.driver.posteriors.starts import separated_starts, tempered_start
-from fem_fouling.driver.setup import first_guess
+from fem_fouling.driver.setup import first_guess, without_deposit
 from fem_fouling.driver.spans import span_shortfall
 from fem_fouling.driver.validity.fit import (
     fit_warnings,
@@ -24,6 +25,7 @@ from fem_fouling.driver.validity.fit import (
     mode_warnings,
     unseen_warnings,
 )
+from fem_fouling.errors import SolveError
 from fem_fouling.inference.bayes.budget import variance_shares
 from fem_fouling.inference.bayes.checks import SIGNIFICANCE, Conflicts, conflicts
 from fem_fouling.inference.bayes.laplace import Laplace
@@ -97,6 +99,24 @@ class DensePosterior(Posterior):
     @cached_property
     def detection(self) -> Detection:
         return detect(self.pipe, self.laplace)
+
+    @cached_property
+    def detection_limit(self) -> float:
+        """Where a deposit is found, the limit is that of the clean pipe, as `plan` foresees it.
+
+        Linearised on the deposit, its pattern would part an even layer from an error that all readings share.
+        """
+        pipe, meshes = self.pipe, self.search.hierarchy
+        if self.detection.found:
+            with suppress(SolveError):
+                model, layer = self.search.smallest or meshes[0], without_deposit(pipe.setup.case)
+                clean, laplace = foresee(pipe.instrument, pipe.setup, model, layer)
+                if self.fit.noisier or not pipe.likelihood.noise_stated:
+                    noise = self.laplace.noise_factor * np.median(pipe.problem.noise)
+                    factor = noise / np.median(clean.problem.noise)
+                    laplace = replace(laplace, hyperparameters=np.append(factor, laplace.hyperparameters[1:]))
+                return detect_unread(clean, laplace).limit
+        return self.detection.limit
 
     @cached_property
     def fit(self) -> Fit:

@@ -43,6 +43,15 @@ def detect(pipe: PipeProblem, laplace: Laplace) -> Detection:
     """Scan at the stated noise unless the readings refute it, since a faint patch can pass for more noise."""
     if pipe.likelihood.noise_stated and laplace.noise_factor > 1 and not is_noisier_than_stated(laplace):
         laplace = replace(laplace, hyperparameters=np.append(1.0, laplace.hyperparameters[1:]))
+    return _scanned(pipe, laplace)
+
+
+def detect_unread(pipe: PipeProblem, laplace: Laplace) -> Detection:
+    """Scan readings that the model has foreseen as a verdict would, with the errors that it assumes."""
+    return _scanned(pipe, laplace.with_problem(laplace.problem.with_errors(*pipe.likelihood.assumed_errors)))
+
+
+def _scanned(pipe: PipeProblem, laplace: Laplace) -> Detection:
     spline, grid = pipe.setup.spline, pipe.grid
     z = np.linspace(0, spline.length, round(1 / PATCH_LENGTH) + 1)
     covered = np.ones((len(z), spline.around), dtype=bool)

@@ -109,7 +109,10 @@ class Logger(Instrument):
 
     def showing(self, outputs: Floats) -> Self:
         noise = np.full(len(self.sensors), self.table.noise or USUAL_NOISE)
-        return replace(self, log=replace(self.simulated(outputs).log, noise=noise))
+        log = self.log
+        temperature = np.full(log.temperature.shape, np.nan)
+        temperature[log.valid | ~log.valid.any()] = outputs  # a log that is yet to be read has no gaps
+        return replace(self, log=replace(log, temperature=temperature, noise=noise))
 
     @cached_property
     def _inlet(self) -> tuple[Signal | None, tuple[Signal, ...]]:

@@ -25,6 +25,7 @@ from fem_fouling.physics.inner_film import (
     Stream,
     film_coefficient,
     gas_wall_factor,
+    laminar_share,
     liquid_wall_factor,
     viscosity_exponent,
 )
@@ -49,13 +50,14 @@ class LineState:
     thickness: Floats  # a negative one continues the deposit's resistance in a straight line
     wall: Floats
     fluid: Floats  # the bulk, or mixed mean
+    open_ends: bool = False  # whether the wall goes on beyond both ends, where a turbulent flow is developed
     settled: bool = False
 
     @classmethod
-    def first_guess(cls, case: PipeCase, curves: FluidCurves, z: Floats) -> Self:
+    def first_guess(cls, case: PipeCase, curves: FluidCurves, z: Floats, open_ends: bool = False) -> Self:
         """Start from the inlet's temperature everywhere, under the case's even deposit."""
         inlet = np.full(len(z), float(case.fluid.inlet_temperature))
-        return cls(case, curves, z, np.full(len(z), case.fouling.thickness or 0.0), inlet, inlet)
+        return cls(case, curves, z, np.full(len(z), case.fouling.thickness or 0.0), inlet, inlet, open_ends)
 
     def solved(self, tolerance: float) -> Self:
         """Take Newton steps until none moves a temperature by this much. The result says if it `settled`."""
@@ -115,9 +117,14 @@ class LineState:
         return -2 * pi * self.case.pipe.outer_radius * self.loss[0]
 
     @property
+    def inflow(self) -> Floats:
+        """q_in, the flux from the fluid into the wall."""
+        return self.loss[0] - self._excess
+
+    @property
     def wetted(self) -> Floats:
         """The temperature of the surface that the fluid touches."""
-        return self.wall + self.loss[0] * (self._wall_resistance + self.resistances[1])
+        return self.fluid - self.inflow * self.resistances[0]
 
     @property
     def surface(self) -> Floats:
@@ -186,20 +193,21 @@ class LineState:
         decays = np.maximum(decays, 1e-4)  # below which the weight is a half, to rounding
         weights = -1 / np.expm1(-decays) - 1 / decays
         ahead, behind = steps * weights * self._cooling[1:], steps * (1 - weights) * self._cooling[:-1]
-        inward, by_wall = flux - self._excess, slope - self._uptake
+        inward, by_wall, conducting = self.inflow, slope - self._uptake, np.ones(len(flux))
+        if self.open_ends:  # as much heat then enters an end along the wall as leaves it
+            conducting[[0, -1]] = laminar_share(self.reynolds[[0, -1]])
         residuals, bands = np.empty((len(flux), 2)), np.zeros((7, len(flux), 2))
         residuals[:, 0] = np.diff(self.fluid, prepend=self.case.fluid.inlet_temperature)
         residuals[1:, 0] += ahead * inward[1:] + behind * inward[:-1]
-        residuals[:, 1] = self.lengths * self._excess - np.diff(
-            links * np.diff(self.wall), prepend=0, append=0
-        )
+        conducted = np.diff(links * np.diff(self.wall), prepend=0, append=0)
+        residuals[:, 1] = self.lengths * self._excess - conducting * conducted
         # LAPACK's band storage, with each station's bulk and wall side by side, and row 4 as the diagonal.
         of_bulk, of_wall = bands[..., 0], bands[..., 1]
         of_bulk[4], of_bulk[5] = np.append(1, 1 + ahead / inner[1:]), -self.lengths / inner
         of_bulk[6, :-1] = behind / inner[:-1] - 1
-        of_wall[2, 1:], of_wall[6, :-1] = -links, -links
+        of_wall[2, 1:], of_wall[6, :-1] = -links * conducting[:-1], -links * conducting[1:]
         of_wall[3, 1:], of_wall[5, :-1] = ahead * by_wall[1:], behind * by_wall[:-1]
-        of_wall[4] = np.convolve(links, [1, 1]) + self.lengths * self._uptake
+        of_wall[4] = conducting * np.convolve(links, [1, 1]) + self.lengths * self._uptake
         return -np.asarray(lapack.dgbsv(2, 2, bands.reshape(7, -1), residuals.ravel())[2]).reshape(-1, 2).T
 
     def _wall_factor(self, wetted: Floats) -> Floats:

@@ -104,7 +104,7 @@ class LineModel:
     def balance(self) -> Balance:
         state, section, fluid = self.state, self._section, self.state.case.fluid
         z, heat, bulk, wetted = (each[section] for each in (state.z, -state.heat, state.fluid, state.wetted))
-        inside = wetted - (state.loss[0] * state.resistances[1])[section]
+        inside = wetted - (state.inflow * state.resistances[1])[section]
         powers = state.friction(state.thickness)[0][section] * fluid.mass_flow / fluid.density
         capacity = state.curves.at(fluid, "heat_capacity", bulk)
         given_up = -fluid.mass_flow * float(np.trapezoid(capacity, bulk))

@@ -73,7 +73,7 @@ class Surface(ABC):
         warmer, colder = (self.flux(temperature + side * _KELVIN_STEP, place) for side in (1, -1))
         return (warmer - colder) / (2 * _KELVIN_STEP)
 
-    def coefficient(self, temperature: Value, place: Place) -> Value:
+    def total_film(self, temperature: Value, place: Place) -> Value:
         """Return h [W/(m² K)] of flux = h (T − ambient) − gain, radiation included."""
         excess = temperature - self.ambient
         excess = np.copysign(np.maximum(np.abs(excess), _KELVIN_STEP), excess)
@@ -102,6 +102,8 @@ def law[S: type[Surface]](table: str) -> Callable[[S], S]:
     """Let a case choose this surface by a table of this name, in place of the air."""
 
     def register(surface: S) -> S:
+        if taken := [name for name in keys_of(surface) if hasattr(Surface, name)]:
+            raise TypeError(f"{surface.__name__}.{taken[0]} would hide that of Surface: rename the key")
         surface.table, _laws[table] = table, surface
         for name, kind in keys_of(surface).items():
             show_key_as(f"{table}.{name}", kind)

@@ -16,15 +16,26 @@ SIZE = 20
 LEFT = np.arange(SIZE) < SIZE // 2
 
 
-def fitted(hidden=None):
+def fitted(hidden=None, scope=None):
     """Each coefficient is read once, as 1 ± 0.01, and the left half may be off by a factor of 10 %."""
     field = Field(
-        Matern(np.linspace(0, 1, SIZE)), 1.0, 5.0, np.zeros(0), sparse.eye_array(SIZE, format="csr")
+        Matern(np.linspace(0, 1, SIZE)),
+        1.0,
+        5.0,
+        np.zeros(0),
+        sparse.eye_array(SIZE, format="csr"),
+        np.ones(SIZE) / SIZE,
     )
     factor = Block("factor", 1, np.zeros((SIZE, 1)), rescaling=0.1 * LEFT[:, None])
     noise = Hyperprior(1.0, 0.2, 1.0, 10.0)
     problem = Problem(
-        np.ones(SIZE), np.full(SIZE, 0.01), SIZE, noise, replace(field, hidden=hidden), (), (factor,)
+        np.ones(SIZE),
+        np.full(SIZE, 0.01),
+        SIZE,
+        noise,
+        replace(field, hidden=hidden, scope=scope),
+        (),
+        (factor,),
     )
     x = problem.unknowns(1.0)
     return Laplace.fitted(problem, x, np.ones(SIZE), problem.jacobian(x, np.eye(SIZE)), None)
@@ -37,7 +48,7 @@ def test_a_rescaling_changes_what_is_reported_and_not_what_the_model_sees():
 
 
 def test_the_budget_is_of_its_scope():
-    left, right = (variance_shares(fitted(), scope)[2]["factor"] for scope in (LEFT, ~LEFT))
+    left, right = (variance_shares(fitted(scope=scope))[2]["factor"] for scope in (LEFT, ~LEFT))
     assert (left, right) == pytest.approx((1, 0), abs=0.01)
 
 

@@ -126,7 +126,7 @@ def test_a_sensor_that_fell_off_is_set_aside():
 
 def test_a_run_resumes_from_its_checkpoint_but_not_with_other_sensors(tmp_path):
     case, given = EVEN.case([0.45]), {"readings": log_table(TIMES, even_log(3e-3))}
-    whole, resumed = fem_fouling.invert(case, **given), resumed_after(2, case, tmp_path, **given)
+    whole, resumed = fem_fouling.invert(case, **given), resumed_after(1, case, tmp_path, **given)
     assert resumed.iterations == whole.iterations
     assert resumed.max_thickness_m == pytest.approx(whole.max_thickness_m, abs=1e-6)
     with pytest.raises(fem_fouling.InputError, match=r"readings\.gain differs"):

@@ -31,9 +31,9 @@ def bump(spline=SPLINE):
     return 1e-3 * (0.3 + np.outer(along, 3 + 2 * np.cos(spline.angles - 2))).ravel()
 
 
-def test_an_even_deposit_in_a_gas_line_gives_the_exponential_of_resistances_in_series():
-    gas = Fluid(1.0, 2e-5, 0.03, 1000, 0.03, 360.0)
-    case, spline = replace(CASE, fluid=gas, pipe=replace(CASE.pipe, conductivity=1.0)), Spline(1.0, 16)
+def test_an_even_deposit_under_a_thin_stream_gives_the_exponential_of_resistances_in_series():
+    thin = Fluid(1000.0, 2e-5, 0.03, 1000, 0.03, 360.0)  # a gas's film, without its factor for the wall
+    case, spline = replace(CASE, fluid=thin, pipe=replace(CASE.pipe, conductivity=1.0)), Spline(1.0, 16)
     reynolds, prandtl = 2 * 0.03 / (np.pi * 0.036 * 2e-5), 2e-5 * 1000 / 0.03
     eighth = (1.82 * np.log10(reynolds) - 1.64) ** -2 / 8
     nusselt = eighth * (reynolds - 1000) * prandtl / (1 + 12.7 * eighth**0.5 * (prandtl ** (2 / 3) - 1))

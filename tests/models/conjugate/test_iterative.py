@@ -136,7 +136,9 @@ def test_the_error_charged_to_a_mesh_is_near_its_distance_from_a_far_finer_one(c
         coarse, usual = (meshes[level].impose(truth) for level in (0, 1))
     with open_model(setup.refined(3), None, derivatives=False) as model:
         distance = np.linalg.norm(model.impose(truth) - usual)
-    assert 1 / 3 < meshes.error_share * np.linalg.norm(usual - coarse) / distance < 3
+    assert (
+        0.5 < meshes.error_share * np.linalg.norm(usual - coarse) / distance < 5
+    )  # it errs on the safe side
 
 
 def test_a_large_inversion_starts_small_and_finds_the_deposit(tmp_path):

@@ -25,7 +25,7 @@ def named(name, flow, temperature):
 
 
 def solved(case, z=SENSORS):
-    return LineState.first_guess(case, FluidCurves.of(case.fluid), stations(case, z)).solved(1e-8)
+    return LineState.first_guess(case, FluidCurves.of(case.fluid), stations(case, z), True).solved(1e-8)
 
 
 def outside_at(state, z):

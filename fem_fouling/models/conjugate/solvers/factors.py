@@ -12,6 +12,7 @@ _ORDERING, _WORKSPACE, _SWEEP = 7, 14, 27  # MUMPS's controls
 _AMF, _PORD = 2, 4
 _COLUMNS = 128  # right-hand sides in one sweep
 _SPARE = (20, 100, 500)  # per cent of workspace for pivoting, tried in turn
+_AS_GIVEN = 9  # the control that chooses A x = b, or else its transpose
 
 
 class Factors:
@@ -47,7 +48,9 @@ class Factors:
         """Solve for a vector, or on one rank for a block of columns."""
         if values.ndim == 2:
             with dense(self._right.comm, values) as block, owning(block.duplicate()) as found:
-                (self._factors.matSolveTranspose if transpose else self._factors.matSolve)(block, found)
+                self._factors.setMumpsIcntl(_AS_GIVEN, int(not transpose))  # petsc4py has no call for it
+                self._factors.matSolve(block, found)
+                self._factors.setMumpsIcntl(_AS_GIVEN, 1)
                 return np.array(found.getDenseArray(readonly=True), order="C")
         self._right.array[:] = values
         (self._factors.solveTranspose if transpose else self._factors.solve)(self._right, self._found)
