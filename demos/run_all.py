@@ -1,11 +1,13 @@
-"""Run the verification demos, and gather their claims and figures on one self-contained page."""
+"""Run the verification demos, one on each core, and gather their claims and figures on one self-contained page."""
 
 import argparse
 import base64
 import json
+import os
 import shutil
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from importlib import resources
 from pathlib import Path
 from typing import Any
@@ -31,7 +33,8 @@ def main() -> int:
     if arguments.ranks < 1:
         parser.error("--ranks must be at least 1")
 
-    records = [run(scripts[name], arguments.ranks) for name in names]
+    with ThreadPoolExecutor(max(len(os.sched_getaffinity(0)) // arguments.ranks, 1)) as pool:
+        records = list(pool.map(lambda name: run(scripts[name], arguments.ranks), names))
     write_whole(OUTPUT / "index.html", page(records))
     failed = [record["name"] for record in records if not record["passed"]]
     print(f"\n{len(records) - len(failed)} of {len(records)} demos pass: {OUTPUT / 'index.html'}")
@@ -46,7 +49,16 @@ def run(script: Path, ranks: int) -> dict[str, Any]:
     launcher = [mpirun, "-n", str(ranks)] if ranks > 1 else []
     directory = OUTPUT / script.stem
     (directory / RECORD).unlink(missing_ok=True)
-    code = subprocess.run([*launcher, sys.executable, str(script)], stdin=subprocess.DEVNULL).returncode
+    done = subprocess.run(
+        [*launcher, sys.executable, str(script)],
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+        env=os.environ | {"OMP_NUM_THREADS": "1"},
+    )
+    print(done.stdout, flush=True)
+    code = done.returncode
     if not (directory / RECORD).exists():
         return {"name": script.stem, "title": script.name, "passed": False, "stopped": code, "claims": []}
     record: dict[str, Any] = json.loads((directory / RECORD).read_text(encoding="utf-8"))

@@ -10,8 +10,9 @@ from fem_fouling.arrays import Floats, Integers
 from fem_fouling.case.pipe.inputs import PipeCase
 from fem_fouling.case.pipe.profile import Profile
 from fem_fouling.caution import Caution
+from fem_fouling.driver.assess import what_matters
 from fem_fouling.driver.build import PipeProblem, build, even_layer
-from fem_fouling.driver.meshes import Progress, open_model
+from fem_fouling.driver.meshes import RATIO, Progress, open_model
 from fem_fouling.driver.posteriors.base import Detection
 from fem_fouling.driver.posteriors.detection import detect_on_line, detect_unread
 from fem_fouling.driver.posteriors.screening import screen
@@ -19,8 +20,9 @@ from fem_fouling.driver.setup import set_up, without_deposit
 from fem_fouling.driver.solved import described
 from fem_fouling.driver.spans import as_line, span_warnings
 from fem_fouling.driver.validity.pipe import case_warnings, fluid_warnings
-from fem_fouling.inference.bayes.gaussian import posterior_root
+from fem_fouling.inference.bayes.gaussian import joint_root, posterior_root
 from fem_fouling.inference.bayes.laplace import Laplace
+from fem_fouling.inference.bayes.sampling import unconstrained_covariance
 from fem_fouling.inference.design.placement import best_places
 from fem_fouling.inference.markov.posterior import LinePosterior
 from fem_fouling.instruments.base import Instrument
@@ -32,6 +34,7 @@ from fem_fouling.readings.sensors import Sensors
 from fem_fouling.units.words import thickness_text
 
 MOST_SENSORS = 2000  # beyond which the exchange of places takes minutes
+_THICKEST = 0.5  # of the bore radius: the layer under which a band is foreseen, if the limit is greater
 _USUAL_COUNT = {2: 20, 3: 96}  # sensors, by dimension: about what a logger has, and eight rings of twelve
 
 
@@ -40,7 +43,8 @@ def plan_sensors(
 ) -> tuple[dict[str, Any], list[Caution]]:
     """Return the fields of a `PlanResult`, and its warnings. `count` is how many sensors to propose."""
     case, own, setup = instrument.case, instrument.sensors if is_own else None, set_up(instrument)
-    dimension, layer = setup.regime.dimension, without_deposit(case)
+    dimension, clean = setup.regime.dimension, without_deposit(case)
+    fouled = clean or min(what_matters(case), _THICKEST * case.pipe.inner_radius)
     count = count or (min(len(own), MOST_SENSORS) if own else _USUAL_COUNT[dimension])
     even = evenly(0.0, case.pipe.length, count, dimension == 3)
     places = _at_usual_depth(
@@ -52,9 +56,12 @@ def plan_sensors(
         setup = set_up(replace(Contact.at(case, even), table=instrument.table))
     # One model gives J at the places on offer, then at the case's own, then of any pressure drop.
     joint = replace(setup, sensors=_joined(places, own) if own and not line.is_line else places)
-    with open_model(factored(joint) if is_iterative(joint) else joint, progress) as model:
-        start, parameters = time.perf_counter(), even_layer(offered, joint, layer)
-        outputs, jacobian = model.predict(parameters), model.jacobian(parameters)
+    joint = (factored(joint) if is_iterative(joint) else joint).refined(1 / RATIO)
+    with open_model(joint, progress) as model:
+        start, linearised = time.perf_counter(), {}
+        for thickness in dict.fromkeys((fouled, clean)):
+            parameters = even_layer(offered, joint, thickness)
+            linearised[thickness] = model.predict(parameters), model.jacobian(parameters)
         fields = described(joint, model, time.perf_counter() - start)
         warnings = [
             *span_warnings(line if own else setup),
@@ -62,23 +69,25 @@ def plan_sensors(
             *fluid_warnings(case, *model.temperature_range()),
         ]
 
-    def foreseen(reader: Instrument, rows: Integers) -> tuple[PipeProblem, Laplace]:
+    def foreseen(reader: Instrument, rows: Integers, thickness: float) -> tuple[PipeProblem, Laplace]:
+        outputs, jacobian = linearised[thickness]
         rows = np.append(rows, np.arange(len(joint.sensors), len(outputs)))
         pipe = build(reader.showing(outputs[rows]), replace(setup, sensors=reader.sensors))
-        return pipe, pipe.unread(layer, outputs[rows], jacobian[rows])
+        return pipe, pipe.unread(thickness, outputs[rows], jacobian[rows])
 
-    pipe, everywhere = foreseen(offered, np.arange(len(places)))
+    pipe, everywhere = foreseen(offered, np.arange(len(places)), fouled)
     grid, even_rows = pipe.grid, np.arange(count)
-    best_rows = _propose(pipe, _reading(everywhere, even_rows[:0]), count)
+    best_rows = _propose(pipe, everywhere, even_rows)
     even_band, best_band = (half_width(pipe, _reading(everywhere, rows)) for rows in (even_rows, best_rows))
-    # The search lowers the variance, which is not quite the width.
+    # The search holds the prior, which in truth follows the layout, and lowers the variance, not the width.
     if grid.mean(best_band) > grid.mean(even_band):
         best_rows, best_band = even_rows, even_band
+    pipe, everywhere = foreseen(offered, np.arange(len(places)), clean)
     proposed = present = detect_unread(pipe, _reading(everywhere, best_rows))
     if line.is_line:
         present = _line_detection(instrument, line)
     elif own:
-        present = detect_unread(*foreseen(instrument, np.arange(len(places), len(joint.sensors))))
+        present = detect_unread(*foreseen(instrument, np.arange(len(places), len(joint.sensors)), clean))
     if case.inversion.unknown == "fouling" and case.fouling.limit and present.limit > case.fouling.limit:
         warnings.append(
             Caution(
@@ -115,7 +124,8 @@ def detection_fields(present: Detection, proposed: Detection, around: bool) -> d
 
 def half_width(pipe: PipeProblem, laplace: Laplace) -> Floats:
     """Return the band's expected half-width at each point of the grid."""
-    return np.asarray(Z95 * np.linalg.norm(_spread(pipe, laplace), axis=1))
+    root = posterior_root(laplace.misfit.gram, _prior_root(laplace))
+    return np.asarray(Z95 * np.linalg.norm(_on_grid(pipe, laplace, root), axis=1))
 
 
 def evenly(start: float, end: float, count: int, around: bool) -> Sensors:
@@ -158,19 +168,22 @@ def _reading(everywhere: Laplace, rows: Integers) -> Laplace:
     return replace(everywhere, inliers=used.astype(float))
 
 
-def _root(laplace: Laplace) -> Floats:
-    return posterior_root(laplace.misfit.gram, laplace.reference_root())
-
-
-def _spread(pipe: PipeProblem, laplace: Laplace) -> Floats:
-    problem = laplace.problem
-    return np.asarray(
-        pipe.grid.design @ (problem.chain(laplace.x)[problem.u] @ _root(laplace)[: problem.z.stop])
+def _prior_root(laplace: Laplace) -> Floats:
+    """The prior of an inversion's band with these sensors, before it has learnt its hyperparameters."""
+    of_field, others = laplace.problem.split(laplace.hyperparameters)
+    return joint_root(
+        laplace.problem.field.prior.covariance(of_field) + unconstrained_covariance(laplace), others
     )
 
 
-def _propose(pipe: PipeProblem, unread: Laplace, count: int) -> Integers:
-    """Improve on the even places, which are the first ones."""
-    problem, spread = unread.problem, _spread(pipe, unread)
-    responses = (unread.jacobian.scaled(1 / problem.noise) @ _root(unread))[: problem.readings]
-    return best_places(responses, spread.T @ spread, np.arange(count))
+def _on_grid(pipe: PipeProblem, laplace: Laplace, root: Floats) -> Floats:
+    problem = laplace.problem
+    return np.asarray(pipe.grid.design @ (problem.chain(laplace.x)[problem.u] @ root[: problem.z.stop]))
+
+
+def _propose(pipe: PipeProblem, everywhere: Laplace, start: Integers) -> Integers:
+    problem, prior = everywhere.problem, _prior_root(_reading(everywhere, start))
+    root = posterior_root(_reading(everywhere, start[:0]).misfit.gram, prior)  # with any pressure drop
+    spread = _on_grid(pipe, everywhere, root)
+    responses = (everywhere.jacobian.scaled(1 / problem.noise) @ root)[: problem.readings]
+    return best_places(responses, spread.T @ spread, start)
