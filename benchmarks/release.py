@@ -6,6 +6,7 @@ The release is taken from git, and runs on the libraries that are installed now.
 """
 
 import argparse
+import compileall
 import shutil
 import subprocess
 import sys
@@ -40,7 +41,7 @@ def jobs(folder: Path) -> dict[str, tuple]:
         "line": ("invert", line),
         "simulate": ("simulate", wax, "--profile", wax.with_name("truth.csv")),
         "plan": ("plan", wax),
-        "identify": ("identify", REFERENCE / "clean-laminar" / "case.toml"),
+        "identify": ("identify", REFERENCE / "clean-laminar" / "case.toml", "--unknown", "mass_flow"),
         "entropy": ("entropy", wax, "--set", "fouling.thickness=1 mm"),
         "exchanger": ("exchanger", REFERENCE / "exchanger" / "case.toml"),
     }
@@ -65,6 +66,8 @@ def main() -> int:
         if unknown := set(arguments.jobs) - known.keys():
             parser.error(f"there is no job {unknown.pop()}: choose from {', '.join(known)}")
         packages = {"release": checked_out(arguments.commit, folder), "now": ROOT}
+        for path in packages.values():  # as an installation does
+            compileall.compile_dir(path / "fem_fouling", quiet=1)
         for job in arguments.jobs or known:
             words = (sys.executable, "-P", "-m", "fem_fouling", *known[job], "--no-report", "--quiet", "-o")
             then, now = bench.medians(
