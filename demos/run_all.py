@@ -1,4 +1,4 @@
-"""Run the verification demos, one on each core, and gather their claims and figures on one self-contained page."""
+"""Run the verification demos, one on each core, and gather their claims and figures on one page."""
 
 import argparse
 import base64

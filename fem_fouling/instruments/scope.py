@@ -14,7 +14,7 @@ from fem_fouling.readings.thermography.view import ImageView, Mask
 from fem_fouling.units.words import amount, percent
 
 _BRIDGED = 1.0  # diameters: a gap along the pipe up to this long, such as a label, is bridged by its sides
-_MOST_LISTED = 4
+_MOST_LISTED = 4  # stretches that one sentence can name
 
 
 def survey_scope(case: PipeCase, readings: Readings, wall: WallResponse, grid: ProfileGrid) -> Booleans:

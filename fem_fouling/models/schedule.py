@@ -15,7 +15,7 @@ import numpy as np
 from fem_fouling.arrays import Complexes, Floats
 
 _RATIO = 20.0  # between the steps of two runs, at most
-_RATES_PER_DECADE = 7
+_RATES_PER_DECADE = 7  # at least, so that the fit has more rates than weights
 _BEYOND = 100.0  # how far the fitted rates reach past the shortest and the longest time
 # The rates lie on a ray off the real axis. By the maximum principle the fit then holds in the whole sector
 # within it, where the flow puts the pipe's own; and no sensor's real rate can coincide with one of them.

@@ -9,7 +9,6 @@ from fem_fouling.interval import Interval
 from fem_fouling.units.conventions import current_units
 from fem_fouling.units.display import Shown, Unit, shown
 
-ZERO_CELSIUS = 273.15
 MISSING = "–"
 
 
@@ -45,7 +44,7 @@ _PREFIXES = ((1e6, "M"), (1e3, "k"), (1.0, ""), (1e-3, "m"), (1e-6, "µ"), (1e-9
 
 
 def number(value: float | None, digits: int = 3) -> str:
-    """To significant digits, with an exponent only for the very large and the very small."""
+    """Write a number to significant digits, with an exponent only if it is very large or small."""
     if value is None or not math.isfinite(value):
         return MISSING
     if 10**digits - 0.5 <= abs(value) < 1e9:
@@ -54,7 +53,7 @@ def number(value: float | None, digits: int = 3) -> str:
 
 
 def prefixed(value: float, unit: str) -> str:
-    """With the SI prefix that suits it: 0.0123 W is "12.3 mW". In US units, W is heat and W/K entropy."""
+    """Write 0.0123 W as "12.3 mW". In US units, W is heat and W/K entropy."""
     if current_units() == "us" and unit in _PREFIXED:
         return amount(value, _PREFIXED[unit])
     size, prefix = next((pair for pair in _PREFIXES if abs(value) >= 0.9995 * pair[0]), (1.0, ""))
@@ -75,12 +74,12 @@ def degrees_apart(difference: float, digits: int = 2) -> str:
 
 
 def thickness_text(length: float) -> str:
-    """To a micrometre, or a ten-thousandth of an inch, at the finest."""
+    """Write a thickness to a micrometre, or a ten-thousandth of an inch, at the finest."""
     return f"{_thickness(length, _decimals(length))} {shown('thickness').name}"
 
 
 def thickness_range(interval: Interval) -> str:
-    """With the decimals of its estimate, or more if the ends would look alike."""
+    """Write a range with the decimals of its estimate, or more if the ends would look alike."""
     decimals = max(_decimals(interval.value), _decimals(10 * (interval.upper - interval.lower)))
     lower, upper = (_thickness(end, decimals) for end in (interval.lower, interval.upper))
     return f"{lower} to {upper} {shown('thickness').name}"
@@ -107,7 +106,7 @@ def percent(fraction: float, *, signed: bool = False) -> str:
 
 
 def probability(chance: float) -> str:
-    """In whole per cent, and never as a certainty."""
+    """Write a probability in whole per cent, and never as a certainty."""
     return "over 99 %" if chance > 0.99 else "under 1 %" if chance < 0.01 else f"{100 * chance:.0f} %"
 
 

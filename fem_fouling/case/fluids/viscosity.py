@@ -13,7 +13,7 @@ from fem_fouling.units.convert import Kind, format_quantity, kind_of
 from fem_fouling.units.quantities import Measured, read_measured, read_quantity, written_unit
 
 _EXAMPLE = '[["15 degC", "185 cP"], ["70 degC", "20 cP"]]'
-_MOST_POINTS = 50
+_MOST_POINTS = 50  # each adds a term to the forms; a data sheet has a handful
 _STEEPEST = 1.0  # change of ln μ in one kelvin; bitumen near its softening point has about 0.2
 _NAMED_POINTS, _NAMED_REACH = 25, 150.0  # samples of a named fluid, within so many kelvin of the inlet
 _MARGIN = 0.01  # K, kept from a change of phase
@@ -33,7 +33,7 @@ class ViscosityTable:
     kinematic: bool = False  # the points are in m²/s
 
     def dynamic(self, density: float, expansion: float, temperature: float) -> "ViscosityTable":
-        """In Pa s, given the density at one temperature and its thermal expansion."""
+        """Return the table in Pa s, given the density at one temperature and its thermal expansion."""
         if not self.kinematic:
             return self
         points = tuple(

@@ -19,7 +19,7 @@ class Profile:
     theta: Floats | None
     """The angles around it [rad]; None when axisymmetric."""
     thickness: Floats
-    """With a row for each station and a column for each angle [m]."""
+    """The thickness, with a row for each station and a column for each angle [m]."""
     lower: Floats | None = None
     """The lower edge of an estimate's 95 % band [m]."""
     upper: Floats | None = None

@@ -44,7 +44,7 @@ _STILL_AIR = re.compile(
 
 @dataclass(frozen=True)
 class MassFlow(Measured):
-    """In kg/s, from a volume at standard conditions."""
+    """A mass flow [kg/s] that was given as a volume at standard conditions."""
 
 
 def _read_flow(raw: object, info: ValidationInfo) -> Measured:

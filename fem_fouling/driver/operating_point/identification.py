@@ -87,26 +87,22 @@ class Identification:
         residuals, sensors = self.readings.temperature - self.predicted, self.readings.sensors
         worst = int(np.abs(self.fit.residuals).argmax())
         name = sensors.names[worst] if sensors.names else f"reading {worst + 1}"
-        yield (
-            Caution(
-                "unexplained",
-                f"No value of {' and '.join(self.model.unknowns)} explains the readings. The best fit "
-                f"misses by {degrees_apart(np.sqrt(np.mean(residuals**2)))} rms, and by "
-                f"{'+' * int(residuals[worst] > 0)}{degrees_apart(residuals[worst])} at {name}. Check that "
-                "sensor, the noise and the other inputs. An uneven deposit does this too: invert finds one.",
-            )
+        yield Caution(
+            "unexplained",
+            f"No value of {' and '.join(self.model.unknowns)} explains the readings. The best fit "
+            f"misses by {degrees_apart(np.sqrt(np.mean(residuals**2)))} rms, and by "
+            f"{'+' * int(residuals[worst] > 0)}{degrees_apart(residuals[worst])} at {name}. Check that "
+            "sensor, the noise and the other inputs. An uneven deposit does this too: invert finds one.",
         )
 
     def _range_warnings(self) -> Iterator[Caution]:
         noise = float(np.sqrt(np.mean(self.judgement.noise**2)))
         if self.separable is False:
-            yield (
-                Caution(
-                    "inseparable",
-                    "These readings cannot separate mass flow from inlet temperature: a faster flow and "
-                    "one nearer the outside temperature give nearly the same wall temperatures. Measure "
-                    "one of the two, or spread the sensors over a longer stretch.",
-                )
+            yield Caution(
+                "inseparable",
+                "These readings cannot separate mass flow from inlet temperature: a faster flow and "
+                "one nearer the outside temperature give nearly the same wall temperatures. Measure "
+                "one of the two, or spread the sensors over a longer stretch.",
             )
         for key, vague, ends in zip(self.model.unknowns, self._vague, self._open_ends, strict=True):
             if sides := " or ".join(np.array(["lower", "upper"])[ends]):
@@ -115,38 +111,30 @@ class Identification:
                     f"The readings set no {sides} limit to {key}: its range ends where the search does.",
                 )
             elif vague:
-                yield (
-                    Caution(
-                        "weak_signal",
-                        f"The readings say little about {key}: its range spans more than a factor of "
-                        f"{_DETERMINED:g}.",
-                    )
+                yield Caution(
+                    "weak_signal",
+                    f"The readings say little about {key}: its range spans more than a factor of "
+                    f"{_DETERMINED:g}.",
                 )
         if self.judgement.source == "assumed":
-            yield (
-                Caution(
-                    "assumed_value",
-                    f"There are too few readings to estimate their noise, so {degrees_apart(noise)} is "
-                    "assumed: give readings.noise.",
-                )
+            yield Caution(
+                "assumed_value",
+                f"There are too few readings to estimate their noise, so {degrees_apart(noise)} is "
+                "assumed: give readings.noise.",
             )
         if self.judgement.source == "raised":
-            yield (
-                Caution(
-                    "noise_understated",
-                    "The model misses the readings by more than their stated noise, so the ranges use "
-                    f"{degrees_apart(noise)}.",
-                )
+            yield Caution(
+                "noise_understated",
+                "The model misses the readings by more than their stated noise, so the ranges use "
+                f"{degrees_apart(noise)}.",
             )
 
     def _sensor_warnings(self) -> Iterator[Caution]:
         if (self.model.r == 0).any():
-            yield (
-                Caution(
-                    "sensor_in_fluid",
-                    "A sensor in the fluid is taken to read its mixed mean temperature, which is rough in "
-                    "laminar flow.",
-                )
+            yield Caution(
+                "sensor_in_fluid",
+                "A sensor in the fluid is taken to read its mixed mean temperature, which is rough in "
+                "laminar flow.",
             )
         if self.readings.pressure_drop:
             yield Caution(

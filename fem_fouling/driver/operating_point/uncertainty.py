@@ -17,7 +17,7 @@ NOISE, BIAS = "sensor noise", "error common to all sensors"
 _INPUT_STEP = 0.01  # standard deviations of an input
 _VAGUE = 1e3  # prior standard deviation of an unknown's logarithm; keeps a singular pair finite
 _FIRST_STRIDES = (1e-9, 0.5)  # least and most, in an unknown's logarithm
-_MOST_REFIT_STEPS = 20
+_MOST_REFIT_STEPS = 20  # a guard: a refit starts beside its minimum
 
 
 def uncertain_inputs(model: WallModel, point: Floats) -> tuple[UncertainInput, ...]:

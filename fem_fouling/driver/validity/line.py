@@ -28,7 +28,7 @@ def line_warnings(state: LineState) -> list[Caution]:
 
 
 def unused_key_warnings(case: PipeCase) -> list[Caution]:
-    """These hold whether or not the readings are explained, and may be why they are not."""
+    """Warn of keys that the line ignores, even if the readings are unexplained: they may be the cause."""
     if case.pipe.orientation is None or not case.fluid.expansion or case.reynolds >= LAMINAR_LIMIT:
         return []
     return [
@@ -48,40 +48,32 @@ def _film_warnings(state: LineState) -> Iterator[Caution]:
             f" The temperature profile develops over the first {format_quantity(entry, 'length', 2)}, so "
             "pipe.upstream_length must be right."
         )
-        yield (
-            Caution(
-                "laminar_flow",
-                f"The flow is laminar (Reynolds number {fastest:,.0f}). The 1-D model leaves out buoyancy, "
-                "which can stir or layer such a slow flow, and the viscosity's change across the bore."
-                + (developing if state.case.pipe.upstream_length < entry else ""),
-            )
+        yield Caution(
+            "laminar_flow",
+            f"The flow is laminar (Reynolds number {fastest:,.0f}). The 1-D model leaves out buoyancy, "
+            "which can stir or layer such a slow flow, and the viscosity's change across the bore."
+            + (developing if state.case.pipe.upstream_length < entry else ""),
         )
         return
     if slowest < TURBULENT_LIMIT:
-        yield (
-            Caution(
-                "transitional_flow",
-                f"The flow is transitional (Reynolds number {max(slowest, LAMINAR_LIMIT):,.0f}): no "
-                f"correlation is reliable from {LAMINAR_LIMIT:,.0f} to {TURBULENT_LIMIT:,.0f}, and the "
-                "range is wider for it.",
-            )
+        yield Caution(
+            "transitional_flow",
+            f"The flow is transitional (Reynolds number {max(slowest, LAMINAR_LIMIT):,.0f}): no "
+            f"correlation is reliable from {LAMINAR_LIMIT:,.0f} to {TURBULENT_LIMIT:,.0f}, and the "
+            "range is wider for it.",
         )
     if fastest > REYNOLDS_RANGE[1]:
-        yield (
-            Caution(
-                "inner_film_range",
-                f"The Reynolds number, {fastest:.2g}, is above the {REYNOLDS_RANGE[1]:g} of Gnielinski's "
-                "correlation.",
-            )
+        yield Caution(
+            "inner_film_range",
+            f"The Reynolds number, {fastest:.2g}, is above the {REYNOLDS_RANGE[1]:g} of Gnielinski's "
+            "correlation.",
         )
     low, high = PRANDTL_RANGE
     if len(beyond := state.prandtl[(state.prandtl < low) | (state.prandtl > high)]):
-        yield (
-            Caution(
-                "inner_film_range",
-                f"The Prandtl number, {beyond[0]:.3g}, is outside the {low:g} to {high:g} of Gnielinski's "
-                "correlation.",
-            )
+        yield Caution(
+            "inner_film_range",
+            f"The Prandtl number, {beyond[0]:.3g}, is outside the {low:g} to {high:g} of Gnielinski's "
+            "correlation.",
         )
 
 
@@ -91,13 +83,11 @@ def _fluid_warnings(state: LineState) -> Iterator[Caution]:
     touched = np.concatenate([state.fluid, state.wetted])
     if len(beyond := touched[(touched < low) | (touched > high)]):
         reached, start, end = (format_quantity(at, "temperature") for at in (beyond[-1], low, high))
-        yield (
-            Caution(
-                "phase_change",
-                f"The fluid or the wall reaches {reached}, and {fluid.name or 'the fluid'} is known as a "
-                f"{'gas' if curves.is_gas else 'liquid'} from {start} to {end}. The model has no change of "
-                "phase.",
-            )
+        yield Caution(
+            "phase_change",
+            f"The fluid or the wall reaches {reached}, and {fluid.name or 'the fluid'} is known as a "
+            f"{'gas' if curves.is_gas else 'liquid'} from {start} to {end}. The model has no change of "
+            "phase.",
         )
     if not curves.is_gas:
         return
@@ -109,10 +99,8 @@ def _fluid_warnings(state: LineState) -> Iterator[Caution]:
         )
     density = curves.at(fluid, "density", state.fluid).min()
     if (speed := fluid.mass_flow / (density * pi * open_radius(state.case) ** 2)) > _FASTEST_GAS:
-        yield (
-            Caution(
-                "omitted_effect",
-                f"The gas moves at {format_quantity(speed, 'speed', 3)}, and the model leaves out "
-                "compression and heating by friction.",
-            )
+        yield Caution(
+            "omitted_effect",
+            f"The gas moves at {format_quantity(speed, 'speed', 3)}, and the model leaves out "
+            "compression and heating by friction.",
         )

@@ -31,40 +31,32 @@ def solved_liquid_warnings(
     """Warn of the last solve, given its least speed over the developed flow's, and the fluid's extremes."""
     case, regime = setup.case, setup.regime
     if regime.coupled and case.model.mesh and not _runs_on(case):
-        yield (
-            Caution(
-                "short_model",
-                "model.mesh ends at pipe.length, so its outlet disturbs the last readings of this flow. "
-                "`fem-fouling mesh` writes one that runs on for three diameters.",
-            )
+        yield Caution(
+            "short_model",
+            "model.mesh ends at pipe.length, so its outlet disturbs the last readings of this flow. "
+            "`fem-fouling mesh` writes one that runs on for three diameters.",
         )
     if regime.turbulent and regime.variable_viscosity and (curve := case.fluid.viscosity_curve):
         yield from _wall_viscosity_range([curve.ratio(coldest), curve.ratio(warmest)])
     if not regime.buoyant:
         return
     if regime.dimension == 3 and not case.pipe.vertical and setup.sensors.theta is None:
-        yield (
-            Caution(
-                "assumed_value",
-                "The readings give no angle around the pipe, and were taken as on its top. Buoyancy makes "
-                "the top and the bottom differ: if they lie elsewhere, add a column theta.",
-            )
+        yield Caution(
+            "assumed_value",
+            "The readings give no angle around the pipe, and were taken as on its top. Buoyancy makes "
+            "the top and the bottom differ: if they lie elsewhere, add a column theta.",
         )
     if least_speed_ratio < 0:
-        yield (
-            Caution(
-                "reversed_flow",
-                "The flow runs backward in places. With buoyancy such a flow is often unsteady in a real "
-                "pipe, so the thickness there is doubtful. Measure at a higher flow if you can.",
-            )
+        yield Caution(
+            "reversed_flow",
+            "The flow runs backward in places. With buoyancy such a flow is often unsteady in a real "
+            "pipe, so the thickness there is doubtful. Measure at a higher flow if you can.",
         )
     if (change := abs(case.fluid.expansion or 0.0) * (warmest - coldest)) > _LARGEST_EXPANSION:
-        yield (
-            Caution(
-                "boussinesq_range",
-                f"The fluid's density changes by {percent(change)} in the pipe. The model keeps that change "
-                f"in the buoyancy alone, which is trusted up to {percent(_LARGEST_EXPANSION)}.",
-            )
+        yield Caution(
+            "boussinesq_range",
+            f"The fluid's density changes by {percent(change)} in the pipe. The model keeps that change "
+            f"in the buoyancy alone, which is trusted up to {percent(_LARGEST_EXPANSION)}.",
         )
 
 
@@ -74,12 +66,10 @@ def _fallback(case: PipeCase, regime: Regime) -> Iterator[Caution]:
     cause = "No steady laminar flow was found: buoyancy is strong enough to make it unsteady."
     if case.model.flow == "developed":
         cause = 'With model.flow = "developed", buoyancy is not solved for.'
-    yield (
-        Caution(
-            "mixed_convection",
-            f"{cause} The inner film comes from a mixed-convection correlation instead. It may be off by a "
-            "factor of two, and the band allows for that. Measure at a higher flow if you can.",
-        )
+    yield Caution(
+        "mixed_convection",
+        f"{cause} The inner film comes from a mixed-convection correlation instead. It may be off by a "
+        "factor of two, and the band allows for that. Measure at a higher flow if you can.",
     )
 
 
@@ -103,12 +93,10 @@ def _omissions(case: PipeCase, regime: Regime, noise: float) -> Iterator[Caution
     if not band_includes_omissions(case, regime):
         band = "The band does not allow for it, as the case gives the fluid only constant properties."
     remedy = ", and ".join(dict.fromkeys(remedies))
-    yield (
-        Caution(
-            "omitted_effect",
-            f"The model leaves out {' and '.join(effects)}, which would move the wall's temperature by more "
-            f"than the noise of {degrees_apart(noise)}. {band} {remedy[0].upper()}{remedy[1:]}.",
-        )
+    yield Caution(
+        "omitted_effect",
+        f"The model leaves out {' and '.join(effects)}, which would move the wall's temperature by more "
+        f"than the noise of {degrees_apart(noise)}. {band} {remedy[0].upper()}{remedy[1:]}.",
     )
 
 
@@ -130,24 +118,20 @@ def _viscosity_remedy(case: PipeCase, regime: Regime) -> str:
 def _turbulent_range(case: PipeCase) -> Iterator[Caution]:
     fluid, (low, high) = case.fluid, PRANDTL_RANGE
     if not low <= fluid.prandtl <= high:
-        yield (
-            Caution(
-                "inner_film_range",
-                f"The Prandtl number is {number(fluid.prandtl)}, and the turbulent film was checked from "
-                f"{low:g} to {high:,g} only.",
-            )
+        yield Caution(
+            "inner_film_range",
+            f"The Prandtl number is {number(fluid.prandtl)}, and the turbulent film was checked from "
+            f"{low:g} to {high:,g} only.",
         )
 
 
 def _wall_viscosity_range(ratios: list[float]) -> Iterator[Caution]:
     low, high = _VISCOSITY_RATIOS
     for ratio in (ratio for ratio in ratios if not low <= ratio <= high):
-        yield (
-            Caution(
-                "inner_film_range",
-                f"The viscosity at the wall reaches {number(ratio, 2)} times that at the inlet, and the "
-                f"turbulent film's correction for it was checked from {low:g} to {high:g} only.",
-            )
+        yield Caution(
+            "inner_film_range",
+            f"The viscosity at the wall reaches {number(ratio, 2)} times that at the inlet, and the "
+            f"turbulent film's correction for it was checked from {low:g} to {high:g} only.",
         )
 
 

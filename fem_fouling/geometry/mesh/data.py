@@ -10,7 +10,7 @@ from fem_fouling.geometry.mesh.shapes import SHAPES
 from fem_fouling.geometry.pipe import DEPOSIT, FLUID, radius_of
 
 REGIONS = ("fluid", "deposit", "wall", "insulation")
-WALL, INSULATION = DEPOSIT + 1, DEPOSIT + 2
+WALL, INSULATION = DEPOSIT + 1, DEPOSIT + 2  # the regions of a user's mesh
 GMSH_OPTIONS = {"Mesh.SecondOrderLinear": 1, "Mesh.SecondOrderIncomplete": 0}
 
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from fem_fouling.arrays import Floats, Integers
 
-QUADRATURE_DEGREE = 4
+QUADRATURE_DEGREE = 4  # exact for the product of two second-order functions on a straight cell
 
 
 @dataclass(frozen=True)

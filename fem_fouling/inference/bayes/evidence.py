@@ -9,7 +9,7 @@ from fem_fouling.arrays import Floats
 from fem_fouling.inference.bayes.gaussian import Misfit, shrinkage
 from fem_fouling.inference.problem import Problem
 
-_MOST_STEPS = 40
+_MOST_STEPS = 40  # a guard against a flat evidence
 _SETTLED = 0.01  # a change of a hyperparameter's logarithm that moves no estimate visibly
 _DIFFERENCE = 1e-6  # of the same, for the derivative of a closed formula
 

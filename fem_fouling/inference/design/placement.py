@@ -4,7 +4,7 @@ import numpy as np
 
 from fem_fouling.arrays import Floats, Integers
 
-_SWEEPS = 4
+_SWEEPS = 4  # at most, which bounds the time for thousands of sensors
 
 
 def best_places(responses: Floats, weight: Floats, start: Integers) -> Integers:

@@ -14,7 +14,7 @@ from fem_fouling.interval import Z95
 
 _SAMPLES = 1000  # the end of a 95 % range is then good to 4 % of its half-width
 _MOST_PROJECTIONS = 10  # of a sample onto a bound. What is left of its excess only widens the ranges
-_DRAWS_AT_ONCE, _POINTS_AT_ONCE = 10, 500
+_DRAWS_AT_ONCE, _POINTS_AT_ONCE = 10, 500  # bounds on the memory, which change no result
 # How far a cubic spline through the readings falls short of a corner in mid-span, and how far it overshoots
 # a step, each over the second difference of its coefficients there.
 _CORNER, _STEP = 2 - 3**0.5, 0.12

@@ -20,7 +20,7 @@ _WINDOWS = (48, 12, 3)  # half-widths, in coefficients
 _FREEDOM = 4.0  # degrees of freedom of each factor's prior, as is usual for a robust Student-t
 _LONGEST = 32  # coefficients that the prior may smooth over. The condition number grows as its fourth power
 _LEVEL = 10.0  # units: the prior deviation of the field's mean, which keeps the posterior proper without data
-_MOST_SWEEPS = 40
+_MOST_SWEEPS = 40  # a guard, as `_SETTLED` ends them
 _SETTLED = 0.05  # posterior standard deviations that a sweep moves the field, as a root mean square
 
 

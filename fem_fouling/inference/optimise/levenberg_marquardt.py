@@ -11,7 +11,7 @@ from fem_fouling.arrays import Booleans, Floats
 type Function = Callable[[Floats], Floats]
 
 _STEP = 1e-5  # of an unknown; they are of order one, as logarithms are
-_AT_BOUND = 1e-4
+_AT_BOUND = 1e-4  # the optimiser stays strictly inside its bounds, so it never reaches one
 
 
 @dataclass(frozen=True, eq=False)

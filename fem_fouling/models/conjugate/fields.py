@@ -18,7 +18,7 @@ from fem_fouling.models.conjugate.direct import DirectProblem, State
 from fem_fouling.models.conjugate.terms.film import FilmFlow
 from fem_fouling.models.setup import Balance
 
-_CUT_STATIONS, _CUT_FLUID = 121, 14
+_CUT_STATIONS, _CUT_FLUID = 121, 14  # points of the report's section, which only a figure uses
 _CROSS_STATIONS, _CROSS_ANGLES, _CROSS_RADII = (0.2, 0.55, 0.9), 48, 21  # the first as shares of the length
 
 

@@ -11,7 +11,7 @@ from fem_fouling.models.conjugate.solvers.block import Block
 from fem_fouling.models.conjugate.solvers.continuation import Budget, continue_to_one
 from fem_fouling.models.conjugate.terms.flow import NavierStokesFlow
 
-_FLOW_ALONE = Budget(60, 600)
+_FLOW_ALONE = Budget(60, 600)  # generous, as these factorisations are cheap
 _WITH_HEAT = {2: Budget(10, 100), 3: Budget(8, 16)}  # by dimension: a second or two, and half a minute
 _ROUGH = 1e-3  # tolerance of a first guess
 

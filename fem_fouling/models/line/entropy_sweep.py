@@ -14,7 +14,7 @@ from fem_fouling.physics.friction import LAMINAR_LIMIT
 TURBULENT_RANGE = (1e4, 1e6)  # of the Reynolds number, in which both of the source's correlations hold
 
 _LOADS = (0.2, 0.5, 1.0, 2.0)  # times the case's own
-_POINTS = 81
+_POINTS = 81  # enough for a smooth curve in a figure
 
 
 @dataclass(frozen=True, eq=False)

@@ -34,13 +34,11 @@ def _laminar_warnings(case: PipeCase, clean: Balance) -> Iterator[Caution]:
     active = min(case.pipe.length, clean.reach / 2)  # the length over which most of the entropy is made
     entry_counts = case.pipe.upstream_length < entry and active < _ENTRY_LENGTHS * entry
     if entry_counts or clean.reach < _SHORTEST_REACH * entry:
-        yield (
-            Caution(
-                "undeveloped_flow",
-                "The closed form takes the temperature profile as developed, but in this laminar flow that "
-                f"takes {format_quantity(entry, 'length', 2)}. Give the deposit with --profile to have the "
-                "entry solved for.",
-            )
+        yield Caution(
+            "undeveloped_flow",
+            "The closed form takes the temperature profile as developed, but in this laminar flow that "
+            f"takes {format_quantity(entry, 'length', 2)}. Give the deposit with --profile to have the "
+            "entry solved for.",
         )
 
 
@@ -52,32 +50,26 @@ def _liquid_warnings(case: PipeCase, clean: Balance) -> Iterator[Caution]:
     if curve and curve.stated:
         unused.append("the viscosity's change with temperature")
     if unused:
-        yield (
-            Caution(
-                "omitted_effect",
-                f"The closed form leaves out {' and '.join(unused)}. Give the deposit with --profile to "
-                "have the full model.",
-            )
+        yield Caution(
+            "omitted_effect",
+            f"The closed form leaves out {' and '.join(unused)}. Give the deposit with --profile to "
+            "have the full model.",
         )
 
 
 def _turbulent_warnings(case: PipeCase, fouled: Balance) -> Iterator[Caution]:
     if case.reynolds < 0.999 * TURBULENT_RANGE[0] or fouled.reynolds > TURBULENT_RANGE[1]:
-        yield (
-            Caution(
-                "inner_film_range",
-                f"The Reynolds number, {case.reynolds:,.0f} when clean and {fouled.reynolds:,.0f} when "
-                f"fouled, is outside the {TURBULENT_RANGE[0]:,.0f} to {TURBULENT_RANGE[1]:,.0f} of the "
-                "turbulent correlations.",
-            )
+        yield Caution(
+            "inner_film_range",
+            f"The Reynolds number, {case.reynolds:,.0f} when clean and {fouled.reynolds:,.0f} when "
+            f"fouled, is outside the {TURBULENT_RANGE[0]:,.0f} to {TURBULENT_RANGE[1]:,.0f} of the "
+            "turbulent correlations.",
         )
     if not _PRANDTL_RANGE[0] <= case.fluid.prandtl <= _PRANDTL_RANGE[1]:
-        yield (
-            Caution(
-                "inner_film_range",
-                f"The Prandtl number, {case.fluid.prandtl:.3g}, is outside the {_PRANDTL_RANGE[0]:g} to "
-                f"{_PRANDTL_RANGE[1]:g} of the Dittus-Boelter correlation.",
-            )
+        yield Caution(
+            "inner_film_range",
+            f"The Prandtl number, {case.fluid.prandtl:.3g}, is outside the {_PRANDTL_RANGE[0]:g} to "
+            f"{_PRANDTL_RANGE[1]:g} of the Dittus-Boelter correlation.",
         )
     if case.pipe.upstream_length + case.pipe.length < _FEWEST_DIAMETERS * 2 * case.pipe.inner_radius:
         yield Caution(
@@ -88,13 +80,11 @@ def _turbulent_warnings(case: PipeCase, fouled: Balance) -> Iterator[Caution]:
 
 def _change_warnings(case: PipeCase, clean: Balance, fouled: Balance) -> Iterator[Caution]:
     if clean.reynolds < LAMINAR_LIMIT <= fouled.reynolds:
-        yield (
-            Caution(
-                "transitional_flow",
-                f"The deposit raises the Reynolds number from {clean.reynolds:,.0f} to "
-                f"{fouled.reynolds:,.0f}, so a laminar pipe is compared with a turbulent one. No "
-                "correlation is reliable there.",
-            )
+        yield Caution(
+            "transitional_flow",
+            f"The deposit raises the Reynolds number from {clean.reynolds:,.0f} to "
+            f"{fouled.reynolds:,.0f}, so a laminar pipe is compared with a turbulent one. No "
+            "correlation is reliable there.",
         )
     inlet, liquid = case.fluid.inlet_temperature, case.fluid.liquid_range
     touched = (*clean.fluid, *clean.surface, *fouled.fluid, *fouled.surface)

@@ -23,8 +23,8 @@ from fem_fouling.models.conjugate.solvers.options import are_given
 from fem_fouling.models.conjugate.solvers.products import Products
 from fem_fouling.models.conjugate.solvers.shared import SharedSolver
 
-_MOST_STEPS = 60
-_LEAST_DAMPING = 0.1
+_MOST_STEPS = 60  # of Newton's method, which needs tens only on old factors
+_LEAST_DAMPING = 0.1  # a step that must be shorter leaves the solve to continuation
 _ROUNDING = 1e-8  # where fresh factors gain nothing on a step below this size, rounding is the cause
 
 

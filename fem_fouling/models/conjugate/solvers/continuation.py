@@ -10,7 +10,7 @@ from fem_fouling.arrays import Floats
 from fem_fouling.errors import SolveError
 from fem_fouling.models.conjugate.solvers.block import Block
 
-_FIRST_SHARE, _LEAST_SHARE = 0.25, 1e-3
+_FIRST_SHARE, _LEAST_SHARE = 0.25, 1e-3  # of the Reynolds number; at the least, the flow is creeping
 _FIRST_GAIN, _LEAST_GAIN = 2.0, 1.02  # one share over the last
 _ROUGH = 1e-3  # tolerance on the way
 

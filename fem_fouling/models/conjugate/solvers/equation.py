@@ -44,7 +44,7 @@ class Equation:
 
     @property
     def values(self) -> Floats:
-        """Of the unknowns that this rank owns."""
+        """The values of the unknowns that this rank owns."""
         return np.array(self.unknown.x.array[: len(self.fixed)])
 
     @values.setter

@@ -9,7 +9,7 @@ from fem_fouling.arrays import Floats
 from fem_fouling.models.conjugate.solvers.matrices import dense, owning
 
 _ORDERING, _WORKSPACE, _SWEEP = 7, 14, 27  # MUMPS's controls
-_AMF, _PORD = 2, 4
+_AMF, _PORD = 2, 4  # its orderings
 _COLUMNS = 128  # right-hand sides in one sweep
 _SPARE = (20, 100, 500)  # per cent of workspace for pivoting, tried in turn
 _AS_GIVEN = 9  # the control that chooses A x = b, or else its transpose

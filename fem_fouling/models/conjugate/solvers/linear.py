@@ -25,8 +25,8 @@ _DEFAULTS = {
 _ORDERINGS = {2: 2, 3: 4}  # of MUMPS, by dimension: AMF is the quickest to find, PORD fills in least
 _SCALED = {"mat_mumps_icntl_8": 7}  # flow and heat differ in scale, which would defeat the choice of pivots
 _WORKSPACE = 14  # MUMPS's control of it
-_WORKSPACE_ERRORS = (-8, -9, -14, -15, -17, -20)
-_RETRIES = 6
+_WORKSPACE_ERRORS = (-8, -9, -14, -15, -17, -20)  # MUMPS's codes for too little of it
+_RETRIES = 6  # each with more workspace than the last
 # A solver of the user's choice must bring each residual down to this share of its right-hand side, or to the
 # backward error of rounding. Our own is checked once for each factorisation, against gross failure.
 _RESIDUAL, _ROUNDING, _GROSS_BACKWARD_ERROR = 1e-9, 1e-14, 1e-6
@@ -43,7 +43,7 @@ class LinearSolver(Protocol):
         """Factorise the operator as it is now assembled, or build a preconditioner for it."""
 
     def solve(self, values: Floats, transpose: bool = False) -> Floats:
-        """For a vector, or, if direct and untransposed, for a block of columns."""
+        """Solve for a vector, or, if direct and untransposed, for a block of columns."""
 
     def close(self) -> None: ...
 
@@ -92,7 +92,7 @@ class Solver:
         )
 
     def solve(self, values: Floats, transpose: bool = False) -> Floats:
-        """For a vector, or, untransposed, for a block of columns."""
+        """Solve for a vector, or, untransposed, for a block of columns."""
         right = values[self._free]
         with self._explained():
             found = self._apply(right, transpose)

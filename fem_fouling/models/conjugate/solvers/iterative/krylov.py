@@ -75,7 +75,7 @@ class KrylovSolver:
         return self._solve(_Task(partial(product, self._matrix), transpose, _ROUGH), values)
 
     def solve_with(self, times: Times, values: Floats, transpose: bool, tolerance: float) -> Floats:
-        """With another operator that is near the assembled one, to this relative error.
+        """Solve with another operator that is near the assembled one, to this relative error.
 
         An adjoint solve starts from the last one, as the misfit changes little from step to step.
         """
@@ -199,7 +199,7 @@ def _row_scale(matrix: Any) -> Floats:
 
 
 def _by_unknowns(scale: Floats, equations: Sequence[Equation]) -> Floats:
-    """With each equation's part brought to the usual size of its unknowns, as a geometric mean.
+    """Rescale each equation's part to the usual size of its unknowns, as a geometric mean.
 
     An adjoint's residual errs the gradient by its product with a change of the unknowns. Without this, the
     flow's residual outweighs the heat's by hundreds, and two more digits are solved for nothing.

@@ -28,7 +28,7 @@ class Level:
 
     @property
     def size(self) -> int:
-        """On all ranks. Collective."""
+        """The number of unknowns on all ranks. Collective."""
         return int(self.comm.allreduce(len(self.fixed)))
 
     def coarsened(self) -> tuple["Level", Any]:

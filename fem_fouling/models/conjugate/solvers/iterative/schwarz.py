@@ -76,7 +76,7 @@ class Schwarz:
 
 
 def smoothers(level: Level, matrix: Any, coupled: bool) -> list[Schwarz]:
-    """To be applied in turn: thin sheets all at once, or for flow and heat coupled, thick ones by colours.
+    """Return the smoothers in order: thin sheets all at once or, if coupled, thick ones by colours.
 
     The coupled flow penalises the divergence hard, so a correction must be free of it. The smallest such
     field is three cells wide, and an average of overlapping ones is not one. So each sheet holds two lines of
