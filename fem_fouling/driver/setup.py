@@ -50,7 +50,7 @@ def nominal_setup(instrument: Instrument, profile: Profile | None = None) -> Set
     uneven = profile is not None and bool(np.ptp(profile.thickness, axis=1).any())
     several_angles = uneven or len(np.unique(np.round(sensors.angles, 6))) > 1
     in_bore = np.flatnonzero(sensors.radii < case.pipe.inner_radius * (1 - _ON_WALL))
-    film_will_do = instrument.film_will_do and not (mesh or len(in_bore) or case.model.solver == "iterative")
+    film_will_do = instrument.film_will_do and not (len(in_bore) or case.model.solver == "iterative")
     regime = choose_regime(case, mesh.nodes.shape[1] == 3 if mesh else several_angles, film_will_do)
     if mesh and mesh.nodes.shape[1] != regime.dimension:
         raise InputError(

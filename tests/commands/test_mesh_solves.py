@@ -48,6 +48,11 @@ def test_triangles_recover_the_wax_and_find_the_clean_pipe_clean(triangles):
     assert clean.verdict == "clean" and clean.max_thickness_m < 1e-5
 
 
+def test_a_film_on_triangles_gives_the_temperatures_of_the_standard_mesh(triangles):
+    own, standard = (simulated(WAX, mesh | {"model.flow": "film"})[0] for mesh in (triangles, {}))
+    assert own.readings.temperature == pytest.approx(standard.readings.temperature, abs=0.05)
+
+
 def test_derivatives_on_triangles_are_exact(triangles):
     result = fem_fouling.check(WAX, overrides=triangles)
     assert min(result.taylor_rates) > 1.9 and result.adjoint_identity_error < 1e-9

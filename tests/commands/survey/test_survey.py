@@ -113,3 +113,14 @@ def test_a_shape_whose_side_is_not_given_is_all_uncertain():
     )
     assert not unplaced.harmonics.any()
     assert unplaced.unplaced == pytest.approx(np.abs(placed.harmonics))
+
+
+def test_a_checkpoint_made_from_other_patches_of_the_same_survey_serves_as_a_first_guess(wax, tmp_path):
+    with np.load(wax[1] / "checkpoint.npz") as file:
+        arrays = dict(file)
+    np.savez(
+        tmp_path / "checkpoint.npz", **arrays | {"readings": arrays["readings"][3:], "x": arrays["x"][3:]}
+    )
+    result = fem_fouling.invert(WAX / "case.toml", output=tmp_path, resume=True, report=False)
+    assert result.history[: len(wax[0].history)] == wax[0].history
+    assert result.max_thickness_m == pytest.approx(wax[0].max_thickness_m, rel=0.02)
