@@ -46,6 +46,12 @@ class Iterate:
     def number(self) -> int:
         return max(len(self.history) - 1, 0)
 
+    @property
+    def swings(self) -> int:
+        """How often the residual has risen, beyond the one rise that is usual on going to a finer mesh."""
+        residuals = np.array([entry.residual for entry in self.history])
+        return max(int(np.count_nonzero(residuals[1:] > (1 + _LINEAR) * residuals[:-1])) - 1, 0)
+
     def advanced(self, laplace: Laplace, x: Floats, predicted: Floats, **changes: Any) -> "Iterate":
         problem, count = laplace.problem, laplace.problem.readings
         residual = (problem.values - predicted)[:count][laplace.inliers[:count] >= SIGNIFICANCE]
@@ -95,12 +101,11 @@ def linearised(problem: Problem, iterate: Iterate, predicted: Floats, jacobian: 
         distance = np.median(np.abs(problem.values - predicted)[:count])
         noise[:count] = np.maximum(noise[:count], _DAMPING * distance)
         problem = replace(problem, noise=noise)
-    last, residuals = iterate.hyperparameters, np.array([entry.residual for entry in iterate.history])
+    last = iterate.hyperparameters
     laplace = Laplace.fitted(problem, iterate.x, predicted, problem.jacobian(iterate.x, jacobian), last)
-    rises = np.count_nonzero(residuals[1:] > (1 + _LINEAR) * residuals[:-1])
-    if last is None or rises < 2:  # one rise is usual, on going to a finer mesh
+    if last is None or not iterate.swings:
         return laplace
-    return replace(laplace, hyperparameters=last * (laplace.hyperparameters / last) ** (4.0 ** (1 - rises)))
+    return replace(laplace, hyperparameters=last * (laplace.hyperparameters / last) ** (4.0**-iterate.swings))
 
 
 def concluded(laplace: Laplace, iterate: Iterate, predicted: Floats, step: Floats) -> Outcome:
@@ -111,8 +116,11 @@ def concluded(laplace: Laplace, iterate: Iterate, predicted: Floats, step: Float
 
 
 def stalled(laplace: Laplace, iterate: Iterate, predicted: Floats, step: Floats) -> Outcome:
-    """End a stalled search. It has converged if the step left is within the posterior's typical spread."""
-    near = laplace.squared_length(step) < np.sqrt(2 * laplace.problem.size)
+    """End a stalled search. It has converged if the step left is within the posterior's typical spread.
+
+    That proves nothing after swings: the model saturates, so the linearised spread is far too small.
+    """
+    near = not iterate.swings and laplace.squared_length(step) < np.sqrt(2 * laplace.problem.size)
     return Outcome(iterate, predicted, laplace, near, STALLED)
 
 

@@ -124,3 +124,8 @@ def test_a_checkpoint_made_from_other_patches_of_the_same_survey_serves_as_a_fir
     result = fem_fouling.invert(WAX / "case.toml", output=tmp_path, resume=True, report=False)
     assert result.history[: len(wax[0].history)] == wax[0].history
     assert result.max_thickness_m == pytest.approx(wax[0].max_thickness_m, rel=0.02)
+
+
+def test_a_bed_under_which_the_readings_saturate_gets_no_range_that_misses_it(tmp_path):
+    result = fem_fouling.invert(write_survey(random_survey(101, True), tmp_path, 101))
+    assert result.max_thickness.lower < 5.2e-3 < result.max_thickness.upper
