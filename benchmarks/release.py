@@ -21,16 +21,14 @@ MOST_SLOWER = 1.15
 LINE = 1000.0  # m
 # That release solved a survey without a mesh.
 SURVEY, SURVEY_SLOWER, SURVEY_GIGABYTES = "survey-wax", 2.0, 0.7
+LONG = ("w-3d", "pulse-wax", "step-scale", SURVEY)  # the others are so short that they need more repeats
 INVERTED = (
     "wax-laminar",
     "twin-recirculating",
     "scale-turbulent",
     "wax-thermogram",
     "oil-downward",
-    "w-3d",
-    "pulse-wax",
-    "step-scale",
-    SURVEY,
+    *LONG,
 )
 
 
@@ -70,6 +68,7 @@ def main() -> int:
             compileall.compile_dir(path / "fem_fouling", quiet=1)
         for job in arguments.jobs or known:
             words = (sys.executable, "-P", "-m", "fem_fouling", *known[job], "--no-report", "--quiet", "-o")
+            bench.repeats = arguments.repeats * (1 if job in LONG else 3)
             then, now = bench.medians(
                 *(
                     Job(f"{job}, {side}", ("env", f"PYTHONPATH={path}", *words, folder / f"{job}-{side}"))

@@ -21,6 +21,7 @@ DOUBTS = {
 OPEN_AIR = {"outside.film_coefficient": "natural", "outside.emissivity": 0.9}
 LAGGING = {"insulation.thickness": 0.01, "insulation.conductivity": 0.05}
 INSULATION = LAGGING | {"inversion.unknown": "insulation"}
+FILM = {"model.flow": "film"}
 COARSE = {"model.refinement": 0.7}  # a derivative is exact on any mesh
 # The inputs, and where the sensors are if not in one line on the outermost surface.
 AXISYMMETRIC = {
@@ -28,11 +29,13 @@ AXISYMMETRIC = {
     "fixed inlet temperature": (LAMINAR | {"model.inlet": "fixed"}, {}),
     "developed, sensors in the fluid": (LAMINAR | {"model.flow": "developed"}, {"radius": 0.009}),
     "turbulent": (TURBULENT, {}),
+    "film, laminar": (LAMINAR | DOUBTS | FILM, {}),
     "open air, lagged": (TURBULENT | OPEN_AIR | LAGGING, {}),
     "unknown insulation": (LAMINAR | OPEN_AIR | INSULATION, {}),
 }
 SOLID = {
     "Navier-Stokes, uncertain inputs": (LAMINAR | DOUBTS | COARSE, {"angles": 6}),
+    "film, open air": (TURBULENT | OPEN_AIR | FILM | COARSE, {"angles": 6}),
     "turbulent, open air": (TURBULENT | OPEN_AIR | COARSE, {"angles": 6}),
     "unknown insulation": (TURBULENT | INSULATION | COARSE, {"angles": 6}),
 }
