@@ -90,6 +90,7 @@ def invert(
             warnings=tuple(warnings),
             measured_at=instrument.readings.measured_at,
             cost=cost,
+            detection_limit_m=solution.found.detection_limit(),
         )
         if output is not None:
             write_with_fields(Path(output), result, model, report)

@@ -34,6 +34,12 @@ class Findings:
     fields: dict[str, Any]  # of an `InvertResult`, as far as the inference gives them
     warnings: list[Caution]
     posterior: Posterior  # that the figures come from
+    judged: Posterior  # that the verdict comes from
+
+    def detection_limit(self) -> float | None:
+        """It may solve the clean pipe, which is free just after `estimate_cost` has done so."""
+        limit = self.judged.detection_limit if self.fields["converged"] else np.inf
+        return limit if np.isfinite(limit) else None
 
 
 def estimate(
@@ -102,7 +108,6 @@ def _findings(stated: Assessment, cautious: Assessment, error_share: float) -> F
         step = advice.next_step(pipe, cautious.verdict, cautious.settled, cautious.posterior.shares)
         warnings += [noisier_warning(fit.noise_factor)] * noisier + posterior.warnings(noise)
     difference, labels, scope = iterate.mesh_difference, pipe.places.labels, posterior.ranges.field.scope
-    limit = np.inf if failure else cautious.posterior.detection_limit
     fields = {
         "converged": not failure,
         "stop_reason": failure.reason if failure else fit.reason,
@@ -116,7 +121,6 @@ def _findings(stated: Assessment, cautious: Assessment, error_share: float) -> F
         "mean_thickness": mean,
         "limit_m": case.fouling.limit if case.inversion.unknown == "fouling" else None,
         "probability_over_limit": None if failure else cautious.probability_over_limit,
-        "detection_limit_m": limit if np.isfinite(limit) else None,
         "verdict": "undetermined" if failure else cautious.verdict,
         "verdict_reason": reason,
         "next_step": step,
@@ -135,7 +139,7 @@ def _findings(stated: Assessment, cautious: Assessment, error_share: float) -> F
         "scope": None if scope is None or (pipe.setup.is_line and scope.all()) else grid.shaped(scope),
     }
     profile = Profile(grid.z, grid.theta, *map(grid.shaped, (band.thickness, band.lower, band.upper)))
-    return Findings(profile, fields, warnings, posterior)
+    return Findings(profile, fields, warnings, posterior, cautious.posterior)
 
 
 def _root_mean_square(values: Floats) -> float:

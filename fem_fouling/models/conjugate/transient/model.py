@@ -5,6 +5,9 @@ mesh and takes a share of the runs, which are independent of each other.
 """
 
 from dataclasses import replace
+from functools import reduce
+from itertools import pairwise
+from operator import add, matmul
 from pathlib import Path
 from typing import Literal
 
@@ -49,6 +52,8 @@ class StepResponse:
         # From the free unknowns to the temperature's, which come last.
         whole = sparse.eye_array(len(self._block.values), format="csr")
         self._to_heat = whole[-len(heat.fixed) :][:, self._free]
+        ends = np.cumsum([0, *(len(each.fixed) for each in self._block.equations)])
+        self._to_free = [whole[self._free][:, slice(*rows)].tocsc() for rows in pairwise(ends)]  # by equation
         self._sensors = sparse.csr_array(direct.thermometers.matrix @ self._to_heat)
         self._by_rate = Operator(direct.domain.compile(ufl.derivative(heat.form, direct.terms.rate)))
         self._recycled = self._recycling() if drives.inlet and not setup.regime.film else None
@@ -179,7 +184,7 @@ class StepResponse:
             ):
                 self._impose(field, source, rate=rate)
                 loads = self._chain.loads(switched).values()
-                shape = sparse.vstack([each.shape for each in loads], format="csr")[self._free].tocsc()
+                shape = reduce(add, map(matmul, self._to_free, (each.shape for each in loads)))
                 vectors = linalg.block_diag(*(each.vectors for each in loads))[:, self._free]
                 found[-1].append(Load(shape, vectors, np.vstack([each.amounts for each in loads])))
         return found
