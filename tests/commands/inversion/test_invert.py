@@ -14,7 +14,6 @@ from pipes import (
     error,
     table,
     truth_of,
-    warned,
     with_readings,
     write_table,
 )
@@ -229,7 +228,7 @@ def test_a_lee_that_an_eddy_would_explain_as_well_is_said_to_be_doubtful(tmp_pat
         z[:, 0], None, 5e-4 + 7e-3 * np.exp(-(((z - 0.12) / np.where(z < 0.12, 0.025, 0.06)) ** 2))
     )
     result = round_trip(tmp_path, TWIN, truth, {"inversion.method": method})
-    assert warned(result, "Two shapes explain")
+    assert "two_shapes" in result.warning_codes
     assert coverage(result, truth) >= 0.85
 
 

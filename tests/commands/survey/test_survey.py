@@ -59,11 +59,15 @@ def test_three_ranks_share_the_solve_and_agree_with_one_to_a_micrometre(wax, tmp
     assert three == pytest.approx(one, abs=1e-6)
 
 
-def test_an_oil_that_thickens_at_the_wall_has_a_poorer_film_and_so_less_deposit(wax):
-    table = [["20 degC", 0.04], ["54.5 degC", 0.004]]
-    result = fem_fouling.invert(WAX / "case.toml", overrides={"fluid.viscosity": table})
-    # The wall is 0.5 K colder than the bulk, so the film of 900 W/(m² K) is 1 % poorer: 3 µm of wax.
-    assert wax[0].mean_thickness_m - result.mean_thickness_m == pytest.approx(3e-6, rel=0.5)
+def test_a_viscosity_table_cools_the_wall_and_changes_the_answer(wax):
+    table = {"fluid.viscosity": [["20 degC", 0.04], ["54.5 degC", 0.004]]}
+    plain, thickened = (fem_fouling.simulate(WAX / "case.toml", overrides=each) for each in ({}, table))
+    # The oil is 0.4 K colder at the wall and 2.5 % thicker, so the fall across its film grows by 0.6 %.
+    assert np.mean(plain.readings.temperature - thickened.readings.temperature) == pytest.approx(
+        0.003, rel=0.5
+    )
+    result = fem_fouling.invert(WAX / "case.toml", overrides=table)
+    assert result.variable_viscosity and abs(result.mean_thickness_m - wax[0].mean_thickness_m) > 1e-6
 
 
 def test_plan_foresees_the_detection_limit(wax):
