@@ -62,10 +62,9 @@ def test_three_ranks_share_the_solve_and_agree_with_one_to_a_micrometre(wax, tmp
 def test_a_viscosity_table_cools_the_wall_and_changes_the_answer(wax):
     table = {"fluid.viscosity": [["20 degC", 0.04], ["54.5 degC", 0.004]]}
     plain, thickened = (fem_fouling.simulate(WAX / "case.toml", overrides=each) for each in ({}, table))
-    # The oil is 0.4 K colder at the wall and 2.5 % thicker, so the fall across its film grows by 0.6 %.
-    assert np.mean(plain.readings.temperature - thickened.readings.temperature) == pytest.approx(
-        0.003, rel=0.5
-    )
+    # 520 W/m² falls by 1.1 K across a film of 460 W/(m² K). That thickens the oil by 7 %, and adds 1.7 %.
+    colder = np.mean(plain.readings.temperature - thickened.readings.temperature)
+    assert colder == pytest.approx(0.019, rel=0.1)
     result = fem_fouling.invert(WAX / "case.toml", overrides=table)
     assert result.variable_viscosity and abs(result.mean_thickness_m - wax[0].mean_thickness_m) > 1e-6
 
