@@ -20,7 +20,7 @@ from fem_fouling.driver.setup import set_up, without_deposit
 from fem_fouling.driver.solved import described
 from fem_fouling.driver.spans import as_line, span_warnings
 from fem_fouling.driver.validity.pipe import case_warnings, fluid_warnings
-from fem_fouling.inference.bayes.gaussian import joint_root, posterior_root
+from fem_fouling.inference.bayes.gaussian import posterior_root
 from fem_fouling.inference.bayes.laplace import Laplace
 from fem_fouling.inference.bayes.sampling import unconstrained_covariance
 from fem_fouling.inference.design.placement import best_places
@@ -170,10 +170,7 @@ def _reading(everywhere: Laplace, rows: Integers) -> Laplace:
 
 def _prior_root(laplace: Laplace) -> Floats:
     """The prior of an inversion's band with these sensors, before it has learnt its hyperparameters."""
-    of_field, others = laplace.problem.split(laplace.hyperparameters)
-    return joint_root(
-        laplace.problem.field.prior.covariance(of_field) + unconstrained_covariance(laplace), others
-    )
+    return laplace.problem.prior_root(laplace.hyperparameters, unconstrained_covariance(laplace))
 
 
 def _on_grid(pipe: PipeProblem, laplace: Laplace, root: Floats) -> Floats:

@@ -18,11 +18,11 @@ from fem_fouling.models.conjugate.size import factored, is_iterative
 from fem_fouling.models.setup import Regime, Setup, choose_regime, own_mesh
 from fem_fouling.physics.friction import FRICTION_UNCERTAINTY
 from fem_fouling.physics.inner_film import film_uncertainty
+from fem_fouling.readings.sensors import rows_inside
 
 _FIRST_GUESS = 0.04  # of the bore radius: thin, but clear of the bound at zero
 _DEVELOPED_FILM = 0.1  # relative standard deviation, where a laminar velocity is only taken as developed
 _COARSE = 2 / 3  # cells in each direction, for a first trial in 3-D
-_ON_WALL = 1e-6  # relative
 
 
 def set_up(instrument: Instrument, profile: Profile | None = None, *, may_be_line: bool = False) -> Setup:
@@ -49,7 +49,7 @@ def nominal_setup(instrument: Instrument, profile: Profile | None = None) -> Set
     case, sensors, mesh = instrument.case, instrument.sensors, own_mesh(instrument.case)
     uneven = profile is not None and bool(np.ptp(profile.thickness, axis=1).any())
     several_angles = uneven or len(np.unique(np.round(sensors.angles, 6))) > 1
-    in_bore = np.flatnonzero(sensors.radii < case.pipe.inner_radius * (1 - _ON_WALL))
+    in_bore = rows_inside(sensors, case.pipe.inner_radius)
     film_will_do = instrument.film_will_do and not (len(in_bore) or case.model.solver == "iterative")
     regime = choose_regime(case, mesh.nodes.shape[1] == 3 if mesh else several_angles, film_will_do)
     if mesh and mesh.nodes.shape[1] != regime.dimension:

@@ -7,6 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from fem_fouling.arrays import Booleans, Floats
+from fem_fouling.inference.bayes.gaussian import joint_root
 from fem_fouling.inference.bayes.priors import Block, Hyperprior, Matern
 from fem_fouling.inference.model import Model
 from fem_fouling.inference.row_blocks import RowBlocks
@@ -97,6 +98,11 @@ class Problem:
         learnt = iter(hyperparameters[end:])
         amplitudes = [next(learnt) if block.amplitude else 1.0 for block in self.blocks]
         return hyperparameters[1:end], np.repeat(amplitudes, [block.size for block in self.blocks] or 0)
+
+    def prior_root(self, hyperparameters: Floats, added_covariance: Floats | float = 0.0) -> Floats:
+        """Return the root of the prior covariance of x, with any addition to the field's."""
+        of_field, others = self.split(hyperparameters)
+        return joint_root(self.field.prior.covariance(of_field) + added_covariance, others)
 
     def with_errors(self, *blocks: Block) -> "Problem":
         """Return the problem with these blocks. Each replaces that of its name, or else comes last."""

@@ -5,7 +5,7 @@ from itertools import compress
 
 import numpy as np
 
-from fem_fouling.arrays import Booleans, Floats
+from fem_fouling.arrays import Booleans, Floats, Integers
 from fem_fouling.case.survey.fittings import Fitting
 from fem_fouling.caution import Caution
 from fem_fouling.readings.thermography.view import ImageView as ImageView
@@ -80,3 +80,8 @@ class Readings:
     """What the reader found ambiguous."""
     fittings: tuple[Fitting, ...] = ()
     """The fittings that the case lists, and those that the thermograms show."""
+
+
+def rows_inside(sensors: Sensors, radius: float) -> Integers:
+    """Return the sensors that lie inside this radius. One that is on it, to rounding, does not."""
+    return np.flatnonzero(sensors.radii < radius * (1 - 1e-6))

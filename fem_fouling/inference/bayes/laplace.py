@@ -101,8 +101,7 @@ class Laplace:
     def conditional(self, hyperparameters: Floats, added_covariance: Floats | float = 0.0) -> Gaussian:
         """The Gaussian for one set of hyperparameters, and for any addition to the field's prior."""
         problem, cut, (mean, cut_root) = self.problem, self.problem.cut, self.cut_marginal
-        of_field, others = problem.split(hyperparameters)
-        prior = joint_root(problem.field.prior.covariance(of_field) + added_covariance, others)
+        prior = problem.prior_root(hyperparameters, added_covariance)
         misfit = self.misfit.with_noise(hyperparameters[0] / self.noise_factor)
         own = posterior_root(misfit.gram, prior[:, ~cut])
         origin, driven = np.zeros(problem.size), np.zeros((problem.size, len(mean)))
@@ -161,8 +160,7 @@ class Laplace:
     @cached_property
     def _whitening(self) -> Floats:
         """The inverse of the prior's root."""
-        of_field, others = self.problem.split(self.hyperparameters)
-        root = joint_root(self.problem.field.prior.covariance(of_field), others)
+        root = self.problem.prior_root(self.hyperparameters)
         return np.asarray(linalg.lapack.dtrtri(root, lower=1)[0])
 
     @cached_property

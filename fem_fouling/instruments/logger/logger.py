@@ -21,7 +21,7 @@ from fem_fouling.instruments.logger.operator import LoggedModel, SensorErrors
 from fem_fouling.models.series import inner_resistance
 from fem_fouling.models.setup import Drives, Setup
 from fem_fouling.models.signals import Signal
-from fem_fouling.readings.sensors import Readings, Sensors
+from fem_fouling.readings.sensors import Readings, Sensors, rows_inside
 from fem_fouling.readings.transient.log import InletLog, Log
 from fem_fouling.readings.transient.series import span_of
 
@@ -32,7 +32,6 @@ _SWITCHES_IN_A_PULSE = 15  # at least: six deviations at each end then leave it 
 _USUAL_RESPONSE = (0.1, 1.0)  # s: the value and the uncertainty of a log-normal, which spans 0.001 to 7 s
 _RESPONSE_SHARE = 0.3  # standard deviation of a response time that is stated without one
 _GAP_MODES, _GAP_KNOTS = 3, 24  # of a Brownian bridge: three modes hold five sixths of its variance
-_ON_WALL = 1e-6  # relative
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +58,7 @@ class Logger(Instrument):
 
     def suited(self, setup: Setup) -> Setup:
         case, log, inputs = self.case, self.log, {item.key: item for item in setup.inputs}
-        for index in np.flatnonzero(log.sensors.radii < case.pipe.inner_radius * (1 - _ON_WALL))[:1]:
+        for index in rows_inside(log.sensors, case.pipe.inner_radius)[:1]:
             raise InputError(
                 f"{case.source}: {log.sensors.labels[index]} lies inside the bore, but a transient case "
                 "takes sensors in or on the wall or the lagging. A column of the fluid goes in "
